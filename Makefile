@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: demo test lint docs samples
+
+demo: $(INSTALLED)
+	$(BIN)/indoor-loc demo
+
+test: $(INSTALLED)
+	$(BIN)/pytest -q
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# config/default.yaml and docs/settings.md follow from indoor_loc/settings.py.
+docs: $(INSTALLED)
+	$(BIN)/python docs/generate.py
+
+samples: $(INSTALLED)
+	rm -rf rosbag_samples/survey rosbag_samples/walks
+	$(BIN)/python -m indoor_loc.simulation.samples rosbag_samples
+
+$(INSTALLED): pyproject.toml setup.py requirements.txt CMakeLists.txt $(wildcard msg/*.msg)
+	@$(PYTHON) -c 'import ensurepip, os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null \
+		|| { echo "Python's venv module or headers are missing: sudo apt install python3-venv python3-dev"; exit 1; }
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing into .venv; this compiles the ROS messages and takes a few minutes."
+	$(BIN)/pip install --quiet --editable '.[test,lint]'
+	touch $@

@@ -1,0 +1,1 @@
+"""Indoor localization from the sensors of an ordinary phone."""

@@ -1,0 +1,1 @@
+"""Standing, walking and climbing, from accelerometer and barometer."""

@@ -1,0 +1,40 @@
+"""What the accelerometer says: walking or not, and the push of a lift."""
+
+import math
+
+from indoor_loc.settings import ActivitySettings
+from indoor_loc.smoothing import LowPass
+
+_REST_TIME_CONSTANT_S = 8.0
+_PUSH_M_S2 = 0.15
+_PUSH_SPEED_M_S = 0.35
+
+
+class MotionSensor:
+    def __init__(self, settings: ActivitySettings) -> None:
+        self._settings = settings
+        self._bounce = LowPass(0.05)
+        self._sway = LowPass(0.3)
+        self._power = LowPass(0.35)
+        self._rest = 0.0
+        self._rest_s = 0.0
+        self._gained_m_s = 0.0
+        self.walking = False
+        self.last_push = {1: -math.inf, -1: -math.inf}  # by direction
+
+    def update(self, t: float, dt_s: float, magnitude: float) -> None:
+        sway = self._sway.update(magnitude, dt_s)
+        power = self._power.update((self._bounce.update(magnitude, dt_s) - sway) ** 2, dt_s)
+        self.walking = power > self._settings.walking_m_s2**2
+
+        # A lift starts and stops with a push that lasts a second or more (De Cock et al. 2021, 3.3.1).
+        excess = sway - self._rest if self._rest_s else 0.0
+        self._rest_s = min(self._rest_s + dt_s, _REST_TIME_CONSTANT_S)
+        if self._rest_s and abs(excess) < 1.5:
+            self._rest += dt_s / self._rest_s * (sway - self._rest)
+        if self.walking or abs(excess) < _PUSH_M_S2 or excess * self._gained_m_s < 0:
+            self._gained_m_s = 0.0
+        else:
+            self._gained_m_s += excess * dt_s
+        if abs(self._gained_m_s) > _PUSH_SPEED_M_S:
+            self.last_push[1 if self._gained_m_s > 0 else -1] = t

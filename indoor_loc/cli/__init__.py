@@ -1,0 +1,1 @@
+"""The `indoor-loc` command."""

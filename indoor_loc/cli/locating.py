@@ -1,0 +1,103 @@
+"""`locate` and `evaluate`: the stages in this process."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indoor_loc.cli.console import show_progress, warn
+from indoor_loc.cli.options import Config, Jobs, Json, Method, Overrides, RecordingPaths, Seed, SitePath, settings_from
+from indoor_loc.errors import IndoorLocError
+
+if TYPE_CHECKING:
+    from indoor_loc.evaluation.batch import Outcome
+
+
+def locate(
+    site_path: SitePath,
+    recordings: RecordingPaths,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write one CSV track a recording.")],
+    method: Method = "default",
+    config: Config = None,
+    overrides: Overrides = None,
+    seed: Seed = 0,
+    jobs: Jobs = 1,
+) -> None:
+    """Write the track of each recording."""
+    from indoor_loc.evaluation.batch import locate_all, open_site
+    from indoor_loc.evaluation.track_file import write_track
+    from indoor_loc.recordings.reader import find_recordings
+    from indoor_loc.recordings.recording import recording_name
+
+    settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
+    sources: dict[str, Path] = {}
+    for path in paths:
+        if (other := sources.setdefault(recording_name(path), path)) != path:
+            raise IndoorLocError(f"{other} and {path} would both be written to {recording_name(path)}.csv; rename one")
+    out.mkdir(parents=True, exist_ok=True)
+    failures: list[str] = []
+    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs), paths, failures):
+        write_track(out / f"{recording_name(outcome.path)}.csv", map(site.location_of, outcome.track))
+    print(f"{len(paths) - len(failures)} track(s) in {out}")
+    _exit_on(failures)
+
+
+def evaluate(
+    site_path: SitePath,
+    recordings: RecordingPaths,
+    as_json: Json = False,
+    method: Method = "default",
+    config: Config = None,
+    overrides: Overrides = None,
+    seed: Seed = 0,
+    jobs: Jobs = 1,
+) -> None:
+    """Score tracks against the recordings' known points."""
+    from indoor_loc.evaluation.batch import locate_all, open_site
+    from indoor_loc.evaluation.metrics import point_errors, summarize
+    from indoor_loc.recordings.reader import find_recordings
+
+    settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
+    failures: list[str] = []
+    errors, walks = [], {}
+    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs), paths, failures):
+        try:
+            if len(outcome.truth) < 2:
+                raise IndoorLocError("scoring needs at least two known points")
+            found = point_errors(outcome.track, outcome.truth, site.plan)
+        except IndoorLocError as error:
+            failures.append(f"{outcome.path}: {error}")
+            continue
+        errors += found
+        walks[str(outcome.path)] = summarize(found)
+    if errors and as_json:
+        print(json.dumps({**summarize(errors), "recordings": walks}, indent=2))
+    elif errors:
+        print(score_table({**walks, "all": summarize(errors)} if len(walks) > 1 else walks))
+    _exit_on(failures)
+
+
+def score_table(scores: dict[str, dict[str, float]]) -> str:
+    lines = ["points  mean m  median m   q75 m   q95 m  right floor  IPIN m  in 95 % ellipse"]
+    layout = "{points:6}  {mean_m:6.2f}  {median_m:8.2f}  {q75_m:6.2f}  {q95_m:6.2f}  {floor_accuracy:11.1%}  "
+    layout += "{ipin_m:6.2f}  {coverage:15.0%}"
+    return "\n".join(lines + [f"{layout.format(**figures)}  {name}" for name, figures in scores.items()])
+
+
+def _successes(outcomes: Iterator["Outcome"], paths: list[Path], failures: list[str]) -> Iterator["Outcome"]:
+    for _, outcome in zip(show_progress(paths, "Locating"), outcomes, strict=True):
+        warn(outcome.warnings)
+        if outcome.error:
+            failures.append(outcome.error)
+        else:
+            yield outcome
+
+
+def _exit_on(failures: list[str]) -> None:
+    for failure in failures:
+        print(f"error: {failure}", file=sys.stderr)
+    if failures:
+        raise typer.Exit(2)

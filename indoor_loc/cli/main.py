@@ -1,0 +1,50 @@
+"""The entry point. Commands import what they need when they run, so that `--help` answers at once."""
+
+import sys
+
+import typer
+
+from indoor_loc.cli import locating, recordings, replaying, sites
+from indoor_loc.errors import IndoorLocError
+
+app = typer.Typer(
+    help="Tells where a person is in a building, from the sensors of a phone.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+site = typer.Typer(help="Build a site, or look at one.", no_args_is_help=True)
+site.command()(sites.build)
+site.command()(sites.show)
+app.add_typer(site, name="site")
+for command in (
+    replaying.demo,
+    recordings.inspect,
+    recordings.convert,
+    locating.locate,
+    locating.evaluate,
+    replaying.replay,
+):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(_repeat_survey_option(sys.argv[1:] if arguments is None else arguments), prog_name="indoor-loc")
+    except IndoorLocError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+def _repeat_survey_option(arguments: list[str]) -> list[str]:
+    """`--survey a b` becomes `--survey a --survey b`, because typer's options take one value each."""
+    result: list[str] = []
+    for argument in arguments:
+        if result[-2:-1] == ["--survey"] and not argument.startswith("-"):
+            result.append("--survey")
+        result.append(argument)
+    return result

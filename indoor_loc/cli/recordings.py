@@ -1,0 +1,51 @@
+"""`inspect` and `convert`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from indoor_loc.cli.console import warn
+from indoor_loc.cli.options import Config, Json, Method, Overrides, RecordingPath, settings_from
+
+
+def inspect(
+    path: RecordingPath,
+    as_json: Json = False,
+    method: Method = "default",
+    config: Config = None,
+    overrides: Overrides = None,
+    _seed: Annotated[int, typer.Option("--seed", hidden=True)] = 0,
+) -> None:
+    """Tell what a recording holds: sensors, steps and activities."""
+    from indoor_loc.evaluation.inspection import inspect_recording
+    from indoor_loc.recordings.reader import read_recording
+
+    found = inspect_recording(read_recording(path), settings_from(method, config, overrides))
+    if as_json:
+        print(json.dumps(found, indent=2))
+        return
+    warn(found["warnings"])
+    print("{duration_s:.1f} s, {steps} steps, {distance_m} m, {known_points} known points".format(**found))
+    for name, sensor in found["sensors"].items():
+        print(f"  {name:14} {sensor['count']:8} at {sensor['rate_hz']:g} Hz")
+    for span in found["activities"]:
+        rise = f" {span['rise_m']:+.1f} m" if "rise_m" in span else ""
+        start_s = found["activities"][0]["start"]
+        print(f"  {span['start'] - start_s:7.1f} to {span['end'] - start_s:7.1f} s  {span['activity']}{rise}")
+
+
+def convert(
+    path: RecordingPath,
+    bag: Annotated[Path, typer.Argument(metavar="BAG", help="The folder to write.")],
+    storage: Annotated[Literal["mcap", "sqlite3"], typer.Option(help="The bag's storage format.")] = "mcap",
+) -> None:
+    """Write a recording as a standard ROS 2 bag."""
+    from indoor_loc.recordings.bag import write_bag
+    from indoor_loc.recordings.reader import read_recording
+
+    recording = read_recording(path)
+    warn(recording.warnings)
+    write_bag(recording, bag, storage)
+    print(bag)

@@ -1,0 +1,129 @@
+"""`replay` and `demo`: the stages as ROS 2 nodes."""
+
+import importlib
+import os
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indoor_loc.cli.console import show_progress, warn
+from indoor_loc.cli.locating import score_table
+from indoor_loc.cli.options import Config, Method, Overrides, RecordingPath, Seed, SitePath, settings_from
+from indoor_loc.errors import IndoorLocError
+
+if TYPE_CHECKING:
+    from indoor_loc.nodes.replay import Replay, Result
+    from indoor_loc.recordings.recording import Recording
+
+Rate = Annotated[float, typer.Option(metavar="R", min=0.01, max=1000, help="Seconds of recording per second.")]
+_SNAPSHOT_PERIOD = 12
+
+
+def replay(
+    site_path: SitePath,
+    path: RecordingPath,
+    rate: Rate = 1.0,
+    out: Annotated[Path | None, typer.Option(metavar="TRACK.csv", help="Write the track.")] = None,
+    record: Annotated[Path | None, typer.Option(metavar="BAG", help="Record every topic into this bag.")] = None,
+    method: Method = "default",
+    config: Config = None,
+    overrides: Overrides = None,
+    seed: Seed = 0,
+) -> None:
+    """Play a recording through the five ROS 2 nodes."""
+    from indoor_loc.evaluation.track_file import write_track
+    from indoor_loc.recordings.reader import read_recording
+    from indoor_loc.site.folder import load_site
+
+    load_site(site_path)  # one clear error here, and not one from each node
+    settings, recording = settings_from(method, config, overrides), read_recording(path)
+    warn(recording.warnings)
+    _require_nodes()
+    from indoor_loc.nodes.replay import Replay
+
+    if out:  # found out now, and not after the whole replay
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.open("a").close()
+    result = _play(Replay(site_path, path, settings, seed, rate, record), recording, os.environ.get("ROS_DOMAIN_ID"))
+    if out:
+        write_track(out, result.track)
+    if result.track:
+        last = result.track[-1]
+        print(f"{len(result.track)} poses; the last is on floor {last.floor} at x = {last.x:.1f} m, y = {last.y:.1f} m")
+    elif not result.interrupted:
+        warn([f"{path}: no position was found; does the site know this recording's Wi-Fi networks?"])
+
+
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the site, track and picture go.")] = Path(
+        "demo-output"
+    ),
+    rate: Rate = 8.0,
+) -> None:
+    """Build the simulated sample site, replay a walk through the nodes, and draw it."""
+    import numpy as np
+
+    from indoor_loc.evaluation.metrics import point_errors, summarize
+    from indoor_loc.evaluation.pictures import draw_walk
+    from indoor_loc.evaluation.track_file import write_track
+    from indoor_loc.recordings.reader import read_recording
+    from indoor_loc.resources import shared_folder
+    from indoor_loc.settings import Settings
+    from indoor_loc.site.folder import save_site
+    from indoor_loc.survey.builder import build_site
+
+    _require_nodes()
+    from indoor_loc.nodes.replay import Replay
+
+    samples = shared_folder("rosbag_samples")
+    print("Building the simulated three-storey site. The first run also compiles the kernels.", file=sys.stderr)
+    site = build_site(samples / "plan.geojson", [samples / "survey"], progress=show_progress)
+    save_site(site, out / "site")
+    recording = read_recording(samples / "walks" / "stairs-and-lift")
+    result = _play(Replay(out / "site", recording.path, Settings(), rate=rate, keep_particles=True), recording, None)
+    if result.interrupted or not result.particles:
+        raise IndoorLocError("the replay was interrupted" if result.interrupted else "the nodes published no pose")
+
+    write_track(out / "track.csv", result.track)
+    figures = summarize(point_errors(result.track, recording.truth, site.plan))
+    particles = np.vstack([xyz for _, xyz in result.particles[::_SNAPSHOT_PERIOD]])
+    title = f"A simulated walk by stairs and lift, with no start pose: median error {figures['median_m']:.1f} m"
+    draw_walk(site, title, result.track, recording.truth, particles, out / "demo.png")
+    print(score_table({"simulated walk": figures}))
+    print(f"The picture is {out / 'demo.png'}")
+
+
+def _require_nodes() -> None:
+    try:
+        for module in ("rclpy", "indoor_loc.msg"):
+            importlib.import_module(module)
+    except ImportError as error:
+        raise IndoorLocError(
+            f"this installation has no ROS 2 nodes ({error}). pip builds them on x86-64 Linux with Python 3.11 to "
+            "3.14; elsewhere, build with colcon. `locate` and `evaluate` work without them."
+        ) from error
+
+
+def _play(job: "Replay", recording: "Recording", chosen_domain: str | None) -> "Result":
+    from indoor_loc.nodes.replay import private_domain, run_replay
+
+    if chosen_domain and not chosen_domain.isdigit():
+        raise IndoorLocError(f"ROS_DOMAIN_ID is {chosen_domain!r}, expected a number")
+    start_t = min(t[0] for t in recording.stamps().values())
+    seconds = show_progress(range(int(recording.duration_s)), "Replaying, in seconds")
+    reached = -1
+
+    def on_time(t: float) -> None:
+        nonlocal reached
+        while reached < t - start_t - 1:
+            reached = next(seconds, sys.maxsize)
+
+    with nullcontext(int(chosen_domain)) if chosen_domain else private_domain() as domain:
+        print(f"Starting the player and five nodes on ROS_DOMAIN_ID={domain}.", file=sys.stderr)
+        try:
+            return run_replay(job, domain, on_time)
+        finally:
+            seconds.close()

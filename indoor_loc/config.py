@@ -1,0 +1,71 @@
+"""Settings from config files and `KEY=VALUE` overrides."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.resources import shared_folder
+from indoor_loc.settings import Settings
+from indoor_loc.text import read_text
+
+
+def method_names() -> list[str]:
+    return sorted(path.stem for path in shared_folder("config").glob("*.yaml"))
+
+
+def load_settings(
+    method: str = "default", config: Path | str | None = None, overrides: Mapping[str, Any] | None = None
+) -> Settings:
+    """The method's settings, then those of the config file, then overrides such as `{"filter.particles": 2000}`."""
+    if method not in method_names():
+        raise IndoorLocError(f"unknown method {method!r}; choose from {', '.join(method_names())}")
+    settings = Settings()
+    for path in (shared_folder("config") / f"{method}.yaml", *([Path(config)] if config else [])):
+        settings = _updated(settings, _read_config(path), f"{path}: ")
+    return _updated(settings, overrides or {}, "")
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, str]:
+    pairs = [assignment.partition("=") for assignment in assignments]
+    if bad := [key for key, sign, _ in pairs if not sign]:
+        raise IndoorLocError(f"--set {bad[0]}: expected KEY=VALUE, such as filter.particles=2000")
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def _read_config(path: Path) -> dict[str, Any]:
+    try:
+        document = yaml.safe_load(read_text(path)) or {}
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}:{mark.line + 1}" if mark else str(path)
+        raise IndoorLocError(f"{place}: not valid YAML ({getattr(error, 'problem', error)})") from error
+    if not isinstance(document, dict) or not all(isinstance(part, dict | None) for part in document.values()):
+        raise IndoorLocError(f"{path}: expected sections such as `filter:`, each holding settings")
+    # A ROS parameter file says the same with `/**/filter: {ros__parameters: ...}`.
+    return {
+        f"{str(section).split('/')[-1]}.{name}": value
+        for section, part in document.items()
+        for name, value in ((part or {}).get("ros__parameters", part) or {}).items()
+    }
+
+
+def _updated(settings: Settings, values: Mapping[str, Any], source: str) -> Settings:
+    sections = settings.model_dump()
+    keys = [f"{section}.{name}" for section, names in sections.items() for name in names]
+    for key, value in values.items():
+        if key not in keys:
+            near = difflib.get_close_matches(key, keys, n=1)
+            raise IndoorLocError(f"{source}unknown setting {key!r}" + (f"; did you mean {near[0]}?" if near else ""))
+        section, name = key.split(".")
+        sections[section][name] = value
+    try:
+        return Settings.model_validate(sections)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(map(str, first["loc"]))
+        raise IndoorLocError(f"{source}{key} is {first['input']!r}: {first['msg'].lower()}") from error

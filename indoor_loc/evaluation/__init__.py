@@ -1,0 +1,1 @@
+"""Tracks, scores and pictures."""

@@ -1,0 +1,74 @@
+"""What a recording holds, with no site needed."""
+
+from itertools import groupby
+from typing import Any
+
+from indoor_loc.activity.recognizer import ActivityRecognizer
+from indoor_loc.events import Activity, Imu, Magnetic, Pressure, Step
+from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.recordings.recording import Recording
+from indoor_loc.settings import Settings
+
+_SHORTEST_SPAN_S = 1.0
+
+
+def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any]:
+    steps, activities = _motion(recording, settings)
+    return {
+        "duration_s": round(recording.duration_s, 3),
+        "sensors": {
+            name: {"count": len(t), "rate_hz": round((len(t) - 1) / float(t[-1] - t[0]), 2) if t[-1] > t[0] else 0.0}
+            for name, t in recording.stamps().items()
+        },
+        "known_points": len(recording.truth),
+        "steps": len(steps),
+        "distance_m": round(sum(step.length_m for step in steps), 1),
+        "activities": activity_spans(activities),
+        "warnings": recording.warnings + missing_sensors(recording),
+    }
+
+
+def missing_sensors(recording: Recording) -> list[str]:
+    present = recording.stamps().keys()
+    consequences = {
+        ("accelerometer",): "steps cannot be counted",
+        ("gyroscope",): "turns come from the compass alone",
+        ("magnetometer", "orientation"): "north is unknown, so the first fix takes longer",
+        ("barometer",): "floors come from Wi-Fi alone",
+        ("wifi",): "a start pose is needed",
+    }
+    return [f"no {' or '.join(names)}: {then}" for names, then in consequences.items() if not present & set(names)]
+
+
+def _motion(recording: Recording, settings: Settings) -> tuple[list[Step], list[Activity]]:
+    pdr, recognizer = DeadReckoning(settings.pdr), ActivityRecognizer(settings.activity)
+    steps, activities = [], []
+    for event in recording.events():
+        if isinstance(event, Imu):
+            steps.append(pdr.on_imu(event))
+            activities.append(recognizer.on_imu(event))
+        elif isinstance(event, Magnetic):
+            pdr.on_magnetic(event)
+        elif isinstance(event, Pressure):
+            activities.append(recognizer.on_pressure(event))
+    return [step for step in steps if step], [activity for activity in activities if activity]
+
+
+def activity_spans(activities: list[Activity]) -> list[dict[str, Any]]:
+    """With hindsight: a climb starts when it began and not when it was recognised, and has its final name."""
+    spans: list[dict[str, Any]] = []
+    for _, group in groupby(activities, key=lambda activity: activity.began_at):
+        reports = list(group)
+        last = reports[-1]
+        span = {"start": round(last.began_at, 2), "end": round(last.t, 2), "activity": last.activity}
+        while spans and spans[-1]["start"] >= span["start"]:
+            spans.pop()
+        if last.climbing:
+            span["rise_m"] = round(sum(report.rise_m for report in reports), 1)
+        elif spans and (spans[-1]["activity"] == last.activity or last.t - last.began_at < _SHORTEST_SPAN_S):
+            spans[-1]["end"] = span["end"]
+            continue
+        if spans:
+            spans[-1]["end"] = span["start"]
+        spans.append(span)
+    return spans

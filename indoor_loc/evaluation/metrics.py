@@ -1,0 +1,59 @@
+"""A track against the truth."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from indoor_loc.events import Location, Pose, Waypoint
+from indoor_loc.site.plan import Plan
+
+MISSING_ERROR_M = 50.0
+_IPIN_FLOOR_PENALTY_M = 15.0
+_CHI_SQUARED_95 = 5.991
+
+
+class PointError(NamedTuple):
+    horizontal_m: float
+    floors_off: int
+    in_ellipse: bool
+
+
+def point_errors(
+    track: Sequence[Pose | Location], truth: Sequence[Waypoint], plan: Plan, smooth: bool = False
+) -> list[PointError]:
+    """For every known point but the first, at which a walk has only just begun.
+
+    A live track is read at its last row not after the point, and a smoothed one is interpolated.
+    """
+    times = [pose.t for pose in track]
+    errors = []
+    for waypoint in truth[1:]:
+        level, true_x, true_y = plan.to_map(waypoint)
+        after = bisect.bisect_right(times, waypoint.t)
+        if not track or (after == 0 and not smooth):
+            errors.append(PointError(MISSING_ERROR_M, 1, False))
+            continue
+        pose = track[max(after - 1, 0)]
+        east, north = pose.x - true_x, pose.y - true_y
+        if smooth and 0 < after < len(track):
+            share = (waypoint.t - pose.t) / (times[after] - pose.t)
+            east, north = east + share * (track[after].x - pose.x), north + share * (track[after].y - pose.y)
+        spread = pose.cov_yy * east**2 - 2 * pose.cov_xy * east * north + pose.cov_xx * north**2
+        in_ellipse = spread <= _CHI_SQUARED_95 * (pose.cov_xx * pose.cov_yy - pose.cov_xy**2)
+        errors.append(PointError(math.hypot(east, north), abs(plan.level_of(pose.floor) - level), in_ellipse))
+    return errors
+
+
+def summarize(errors: Sequence[PointError]) -> dict[str, float]:
+    horizontal_m, floors_off, in_ellipse = np.array(errors, dtype=float).T
+    figures = {
+        "mean_m": horizontal_m.mean(),
+        **{name: np.percentile(horizontal_m, p) for name, p in (("median_m", 50), ("q75_m", 75), ("q95_m", 95))},
+        "floor_accuracy": (floors_off == 0).mean(),
+        "ipin_m": np.percentile(horizontal_m + _IPIN_FLOOR_PENALTY_M * floors_off, 75),
+        "coverage": in_ellipse.mean(),
+    }
+    return {"points": len(errors), **{name: round(float(value), 3) for name, value in figures.items()}}

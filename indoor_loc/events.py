@@ -1,0 +1,170 @@
+"""What flows into, between and out of the stages.
+
+`t` is in seconds on the recording's clock, and an event holds nothing that was learned after it.
+Units are SI. Vectors are in Android's phone axes: x right, y to the top, z out of the screen.
+"""
+
+import re
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Vector = tuple[float, float, float]
+Quaternion = tuple[float, float, float, float]
+
+GRAVITY_M_S2 = 9.80665
+
+
+class Imu(NamedTuple):
+    t: float
+    acceleration: Vector  # with gravity
+    angular_rate: Vector | None = None
+    orientation: Quaternion | None = None  # x, y, z, w of phone to east-north-up
+
+
+class Magnetic(NamedTuple):
+    t: float
+    field_t: Vector
+
+
+class Pressure(NamedTuple):
+    t: float
+    pressure_pa: float
+
+
+class Fix(NamedTuple):
+    t: float
+    latitude: float
+    longitude: float
+    accuracy_m: float
+
+
+class Scan(NamedTuple):
+    """Wi-Fi or BLE readings, as columns of equal length."""
+
+    t: float
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    rssi_dbm: Array
+    frequency_mhz: Array
+    last_seen: Array
+
+    def select(self, keep: Array) -> "Scan":
+        rows = np.flatnonzero(keep).tolist()
+        ids, names = tuple(self.ids[row] for row in rows), tuple(self.names[row] for row in rows)
+        return Scan(self.t, ids, names, self.rssi_dbm[keep], self.frequency_mhz[keep], self.last_seen[keep])
+
+
+class Step(NamedTuple):
+    t: float
+    length_m: float
+    heading_rad: float  # anticlockwise from east if `north_known`, else from an arbitrary direction
+    north_known: bool = True
+
+
+class Activity(NamedTuple):
+    t: float
+    activity: str  # standing, walking, or stairs, escalator or lift with _up or _down
+    began_at: float  # a climb is recognised some seconds after it begins
+    rise_m: float = 0.0  # since the previous event
+    has_barometer: bool = False
+
+    @property
+    def climbing(self) -> bool:
+        return self.activity.endswith(("_up", "_down"))
+
+    @property
+    def means(self) -> str:
+        return self.activity.split("_")[0]
+
+
+class Likelihood(NamedTuple):
+    """Evidence about position, over the sample points of a site."""
+
+    t: float
+    measured_at: float
+    site_hash: str
+    points: Array
+    log_likelihoods: Array
+    default_log_likelihood: float
+    floor_log_likelihoods: Array
+    quality: float
+
+    def dense(self, point_count: int) -> Array:
+        values = np.full(point_count, self.default_log_likelihood)
+        values[self.points] = self.log_likelihoods
+        return values
+
+
+class FloorEstimate(NamedTuple):
+    t: float
+    site_hash: str
+    name: str
+    level: int  # 0 is the lowest floor
+    confidence: float
+    offset_m: float = 0.0
+
+
+class StartPose(NamedTuple):
+    """A position that the user gives, in the map frame.
+
+    The floor is the one nearest to `z`. RViz always sends a `z` of 0, so that keeps a floor that is already known.
+    """
+
+    t: float
+    x: float
+    y: float
+    z: float
+    yaw: float
+    position_sigma_m: float
+    yaw_sigma_rad: float
+
+
+class Pose(NamedTuple):
+    t: float
+    x: float
+    y: float
+    z: float
+    floor: str
+    yaw: float
+    cov_xx: float
+    cov_xy: float
+    cov_yy: float
+
+
+class Location(NamedTuple):
+    """A pose with its place on Earth, which is NaN unless the site is georeferenced."""
+
+    t: float
+    x: float
+    y: float
+    z: float
+    floor: str
+    yaw: float
+    cov_xx: float
+    cov_xy: float
+    cov_yy: float
+    latitude: float
+    longitude: float
+
+
+class Waypoint(NamedTuple):
+    """A known position: metres in the plan's own coordinates, or longitude and latitude."""
+
+    t: float
+    floor: str
+    x: float
+    y: float
+    geographic: bool = False
+
+
+@lru_cache(maxsize=65536)
+def transmitter_id(text: str) -> str:
+    """One spelling for an address, whatever its letter case and separators."""
+    digits = re.sub(r"[\s:.-]", "", text).lower()
+    if re.fullmatch("[0-9a-f]{12}", digits):
+        return ":".join(digits[start : start + 2] for start in range(0, 12, 2))
+    return text.strip().lower()

@@ -1,0 +1,1 @@
+"""Filters that fuse steps and evidence into a pose."""

@@ -1,0 +1,98 @@
+"""A weighted set of particles that never leaves the mesh."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from indoor_loc.events import Array
+from indoor_loc.filters import kernels
+from indoor_loc.filters.history import History
+from indoor_loc.site.site import Site
+
+
+@lru_cache(maxsize=2)
+def _mesh_tables(site: Site) -> tuple[Array, Array]:
+    # Copies, so that the kernels meet one array type whether or not the site is memory-mapped.
+    return site.mesh.edge_lines(), np.array(site.mesh.neighbours)
+
+
+class Cloud:
+    def __init__(self, site: Site, count: int, history_length: int, random: np.random.Generator) -> None:
+        self.site = site
+        self.random = random
+        self._lines, self._neighbours = _mesh_tables(site)
+        self.x, self.y = np.full(count, site.points.xy[0, 0]), np.full(count, site.points.xy[0, 1])
+        self.triangles = np.full(count, site.points.triangles[0], np.int32)
+        self.heading_offsets_rad = np.zeros(count)
+        self.step_scales = np.ones(count)
+        self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
+        self.weights = np.full(count, 1 / count)
+        self.history = History(history_length)
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @property
+    def levels(self) -> Array:
+        return self.site.mesh.levels[self.triangles]
+
+    @property
+    def links(self) -> Array:
+        return self.site.mesh.links[self.triangles]
+
+    def move(self, dx: Array, dy: Array, chosen: Array | slice = slice(None)) -> Array:
+        """Returns how far each would have gone into walls, in metres."""
+        x, y, triangles = self.x[chosen], self.y[chosen], self.triangles[chosen]
+        blocked_m = kernels.move(self._lines, self._neighbours, x, y, triangles, dx, dy)
+        self.x[chosen], self.y[chosen], self.triangles[chosen] = x, y, triangles
+        return blocked_m
+
+    def place_at_points(self, chosen: Array, points: Array) -> None:
+        self.x[chosen], self.y[chosen] = self.site.points.xy[points].T
+        self.triangles[chosen] = self.site.points.triangles[points]
+
+    def place_near(self, chosen: Array, levels: Array | int, x: Array, y: Array) -> Array:
+        """As near to those places as the mesh allows. Returns how far each falls short, in metres."""
+        self.place_at_points(chosen, self.site.points.nearest(levels, x, y))
+        self.move(x - self.x[chosen], y - self.y[chosen], chosen)
+        return np.hypot(x - self.x[chosen], y - self.y[chosen])
+
+    def scatter(self, chosen: Array, density: Array) -> None:
+        """Draws their places from a density over the sample points."""
+        self.place_at_points(chosen, kernels.systematic_draw(density, len(chosen), self.random.random()))
+        dx, dy = (self.random.random((2, len(chosen))) - 0.5) * self.site.points.raster_frame[2]
+        self.move(dx, dy, chosen)
+
+    def points_at(self, t: float) -> Array:
+        """The sample point at which each particle was at that time."""
+        x, y, triangles = self.history.at(t)
+        young = self.placed_at > t
+        if young.any():
+            x, y = np.where(young, self.x, x), np.where(young, self.y, y)
+            triangles = np.where(young, self.triangles, triangles)
+        return self.site.points.nearest(self.site.mesh.levels[triangles], x, y)
+
+    def weigh(self, factors: Array) -> float:
+        """Returns the mean factor. Evidence that rules out every particle is ignored."""
+        weights = self.weights * factors
+        total = float(weights.sum())
+        if total > 0:
+            self.weights = weights / total
+        return total
+
+    def record(self, t: float) -> None:
+        self.history.record(t, self.x, self.y, self.triangles)
+
+    def resample_if_uneven(self) -> None:
+        if np.square(self.weights).sum() * len(self) > 2:
+            self.resample(len(self))
+
+    def resample(self, survivors: int) -> Array:
+        """Draws that many particles by weight. Returns the remaining slots, which the caller must fill."""
+        drawn = kernels.systematic_draw(self.weights, survivors, self.random.random())
+        drawn = np.concatenate([drawn, self.random.choice(drawn, len(self) - survivors)])
+        for name in ("x", "y", "triangles", "heading_offsets_rad", "step_scales", "placed_at"):
+            setattr(self, name, getattr(self, name)[drawn])
+        self.weights = np.full(len(self), 1 / len(self))
+        self.history.resampled(drawn)
+        return np.arange(survivors, len(self))

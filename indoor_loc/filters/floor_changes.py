@@ -1,0 +1,57 @@
+"""How particles get from one floor to another."""
+
+import numpy as np
+
+from indoor_loc.events import Array
+from indoor_loc.filters.cloud import Cloud
+
+_HOP_CHANCE = 0.04
+# Plans leave out stairs and lifts, so a particle elsewhere keeps a small chance.
+_WITHOUT_LINK = 0.03
+_SNAP_M = 2.0
+
+
+class FloorChanges:
+    def __init__(self, cloud: Cloud) -> None:
+        self._cloud = cloud
+        plan = cloud.site.plan
+        # The extra last row answers for NO_LINK, which is -1.
+        served = [[name in link.areas for name in plan.floor_names] for link in plan.links]
+        self._serves = np.array([*served, [False] * len(plan.floors)])
+        self._kinds = np.array([*(link.kind for link in plan.links), ""])
+
+    def in_link(self, kind: str) -> Array:
+        return (self._kinds == kind)[self._cloud.links]
+
+    def hop(self) -> None:
+        """With no barometer to tell, a few of the particles in a link try another of its floors."""
+        cloud = self._cloud
+        inside = np.flatnonzero(cloud.links >= 0)
+        chosen = inside[cloud.random.random(len(inside)) < _HOP_CHANCE]
+        if len(chosen):
+            links, levels = cloud.links[chosen], cloud.levels[chosen]
+            distances = np.abs(np.arange(self._serves.shape[1]) - levels[:, None])
+            allowed = (
+                self._serves[links] & (distances > 0) & ((distances == 1) | (self._kinds[links] == "lift")[:, None])
+            )
+            targets = np.where(
+                allowed.any(axis=1), (allowed * cloud.random.random(allowed.shape)).argmax(axis=1), levels
+            )
+            cloud.place_near(chosen, targets, cloud.x[chosen], cloud.y[chosen])
+
+    def send_to(self, level: int, t: float) -> float:
+        """Moves every particle straight up or down, favouring those in a link that leads there.
+
+        Returns the share of the weight that found walkable ground.
+        """
+        cloud = self._cloud
+        chosen = np.flatnonzero(cloud.levels != level)
+        linked = self._serves[cloud.links[chosen], level]
+        short_m = cloud.place_near(chosen, level, cloud.x[chosen], cloud.y[chosen])
+        cloud.placed_at[chosen] = t
+        factors = np.ones(len(cloud))
+        factors[chosen] = np.exp(-0.5 * np.minimum(short_m / _SNAP_M, 6) ** 2)
+        landed = cloud.weigh(factors)
+        factors[chosen] = np.where(linked, 1.0, _WITHOUT_LINK)
+        cloud.weigh(factors)
+        return landed

@@ -1,0 +1,1 @@
+"""Which floor the walker is on."""

@@ -1,0 +1,205 @@
+"""Events as ROS messages and back.
+
+The nodes use rclpy's message classes and the bags those of `rosbags`. Both are built from keyword arguments and
+read through attributes, so one translation serves both.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from indoor_loc import events
+from indoor_loc.events import Array, transmitter_id
+
+PHONE_FRAME = "phone"
+MAP_FRAME = "map"
+
+TOPIC_TYPES = {
+    "imu/data": "sensor_msgs/msg/Imu",
+    "imu/mag": "sensor_msgs/msg/MagneticField",
+    "pressure": "sensor_msgs/msg/FluidPressure",
+    "fix": "sensor_msgs/msg/NavSatFix",
+    "wifi/scan": "indoor_loc/msg/RadioScan",
+    "ble/scan": "indoor_loc/msg/RadioScan",
+    "truth": "indoor_loc/msg/Waypoint",
+    "initialpose": "geometry_msgs/msg/PoseWithCovarianceStamped",
+    "step": "indoor_loc/msg/Step",
+    "activity": "indoor_loc/msg/Activity",
+    "likelihood": "indoor_loc/msg/Likelihood",
+    "floor": "indoor_loc/msg/Floor",
+    "location": "indoor_loc/msg/Location",
+    "pose": "geometry_msgs/msg/PoseWithCovarianceStamped",
+    "odom": "nav_msgs/msg/Odometry",
+    "path": "nav_msgs/msg/Path",
+    "particles": "geometry_msgs/msg/PoseArray",
+    "mesh": "visualization_msgs/msg/MarkerArray",
+    "truth/path": "nav_msgs/msg/Path",
+    "/tf": "tf2_msgs/msg/TFMessage",
+    "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
+    "/clock": "rosgraph_msgs/msg/Clock",
+}
+
+
+def seconds(time: Any) -> float:
+    return time.sec + time.nanosec / 1e9
+
+
+def nanoseconds(t: float) -> int:
+    whole = math.floor(t)
+    return whole * 10**9 + round((t - whole) * 1e9)
+
+
+class Encoder:
+    def __init__(self, message_class: Callable[[str], Any], sequence: Callable[[Array], Any] = np.asarray) -> None:
+        """`message_class` looks a class up by name, and `sequence` makes the value of an unbounded array field."""
+        self._class = message_class
+        self._sequence = sequence
+
+    def time(self, t: float) -> Any:
+        sec, nanosec = divmod(nanoseconds(t), 10**9)
+        return self._class("builtin_interfaces/msg/Time")(sec=sec, nanosec=nanosec)
+
+    def header(self, t: float, frame: str) -> Any:
+        return self._class("std_msgs/msg/Header")(stamp=self.time(t), frame_id=frame)
+
+    def encode(self, topic: str, event: Any) -> Any:
+        frame, fields = PHONE_FRAME, event._asdict()
+        del fields["t"]
+        match event:
+            case events.Imu():
+                fields = self._imu(event)
+            case events.Magnetic():
+                fields = {"magnetic_field": self._vector(event.field_t), "magnetic_field_covariance": np.zeros(9)}
+            case events.Pressure():
+                fields = {"fluid_pressure": event.pressure_pa, "variance": 0.0}
+            case events.Fix():
+                fields = self._fix(event)
+            case events.Scan():
+                fields = {"readings": self._readings(event)}
+            case events.Activity():
+                fields["began_at"] = self.time(event.began_at)
+            case events.Likelihood():
+                frame, fields["measured_at"] = MAP_FRAME, self.time(event.measured_at)
+                fields |= {
+                    name: self._sequence(value) for name, value in fields.items() if isinstance(value, np.ndarray)
+                }
+            case events.FloorEstimate() | events.Waypoint() | events.Location():
+                frame = MAP_FRAME
+        return self._class(TOPIC_TYPES[topic])(header=self.header(event.t, frame), **fields)
+
+    def _vector(self, vector: events.Vector) -> Any:
+        return self._class("geometry_msgs/msg/Vector3")(x=vector[0], y=vector[1], z=vector[2])
+
+    def _imu(self, sample: events.Imu) -> dict[str, Any]:
+        def covariance(value: object) -> Array:  # REP 145: -1 marks a field that is not given, 0 an unknown variance
+            return np.array([-1.0 if value is None else 0.0, *[0.0] * 8])
+
+        x, y, z, w = sample.orientation or (0.0, 0.0, 0.0, 1.0)
+        return {
+            "orientation": self._class("geometry_msgs/msg/Quaternion")(x=x, y=y, z=z, w=w),
+            "orientation_covariance": covariance(sample.orientation),
+            "angular_velocity": self._vector(sample.angular_rate or (0.0, 0.0, 0.0)),
+            "angular_velocity_covariance": covariance(sample.angular_rate),
+            "linear_acceleration": self._vector(sample.acceleration),
+            "linear_acceleration_covariance": covariance(sample.acceleration),
+        }
+
+    def _fix(self, fix: events.Fix) -> dict[str, Any]:
+        return {
+            "status": self._class("sensor_msgs/msg/NavSatStatus")(status=0, service=1),
+            "latitude": fix.latitude,
+            "longitude": fix.longitude,
+            "altitude": math.nan,
+            "position_covariance": (np.diag([1.0, 1.0, 4.0]) * fix.accuracy_m**2).ravel(),
+            "position_covariance_type": 1,
+        }
+
+    def _readings(self, scan: events.Scan) -> list[Any]:
+        reading = self._class("indoor_loc/msg/RadioReading")
+        numbers = (column.tolist() for column in (scan.rssi_dbm, scan.frequency_mhz.clip(0, 65535), scan.last_seen))
+        return [
+            reading(id=id_, name=name, rssi_dbm=float(dbm), frequency_mhz=int(mhz), last_seen=self.time(seen))
+            for id_, name, dbm, mhz, seen in zip(scan.ids, scan.names, *numbers, strict=True)
+        ]
+
+
+def decode(type_name: str, message: Any, receipt_t: float) -> Any:
+    """The message's event, or None if it has no usable value. `receipt_t` stands in for a stamp of zero."""
+    event = _DECODERS[type_name](message, seconds(message.header.stamp) or receipt_t)
+    return event if event is not None and (isinstance(event, events.Location) or _finite(event)) else None
+
+
+def _finite(values: tuple) -> bool:
+    for value in values:
+        if isinstance(value, float):
+            if not math.isfinite(value):
+                return False
+        elif isinstance(value, tuple) and not _finite(value):
+            return False
+    return True
+
+
+def _xyz(vector: Any) -> events.Vector:
+    return vector.x, vector.y, vector.z
+
+
+def _imu(message: Any, t: float) -> events.Imu | None:
+    if message.linear_acceleration_covariance[0] == -1:
+        return None
+    rate = None if message.angular_velocity_covariance[0] == -1 else _xyz(message.angular_velocity)
+    x, y, z = _xyz(message.orientation)
+    # Many drivers leave the orientation at its default instead of marking it as missing.
+    given = message.orientation_covariance[0] != -1 and any((x, y, z))
+    return events.Imu(t, _xyz(message.linear_acceleration), rate, (x, y, z, message.orientation.w) if given else None)
+
+
+def _fix(message: Any, t: float) -> events.Fix | None:
+    variance = float(message.position_covariance[0] + message.position_covariance[4]) / 2
+    accuracy_m = math.sqrt(variance) if variance > 0 else 20.0
+    return events.Fix(t, message.latitude, message.longitude, accuracy_m) if message.status.status >= 0 else None
+
+
+def _scan(message: Any, t: float) -> events.Scan:
+    readings = [reading for reading in message.readings if math.isfinite(reading.rssi_dbm)]
+    numbers = [(reading.rssi_dbm, reading.frequency_mhz, seconds(reading.last_seen) or t) for reading in readings]
+    ids, names = tuple(transmitter_id(reading.id) for reading in readings), tuple(reading.name for reading in readings)
+    return events.Scan(t, ids, names, *np.array(numbers, dtype=float).reshape(-1, 3).T)
+
+
+def _likelihood(message: Any, t: float) -> events.Likelihood | None:
+    points, values, totals = map(np.array, (message.points, message.log_likelihoods, message.floor_log_likelihoods))
+    if len(points) != len(values) or not (np.isfinite(values).all() and np.isfinite(totals).all()):
+        return None
+    measured_at, default = seconds(message.measured_at) or t, message.default_log_likelihood
+    return events.Likelihood(t, measured_at, message.site_hash, points, values, default, totals, message.quality)
+
+
+def _start_pose(message: Any, t: float) -> events.StartPose:
+    turn, covariance = message.pose.pose.orientation, np.abs(message.pose.covariance)
+    yaw = math.atan2(2 * (turn.w * turn.z + turn.x * turn.y), 1 - 2 * (turn.y**2 + turn.z**2))
+    sigmas = math.sqrt((covariance[0] + covariance[7]) / 2), math.sqrt(covariance[35])
+    return events.StartPose(t, *_xyz(message.pose.pose.position), yaw, *sigmas)
+
+
+def _same_fields(kind: Any) -> Callable[[Any, float], Any]:
+    return lambda message, t: kind(t, *(getattr(message, name) for name in kind._fields[1:]))
+
+
+_DECODERS: dict[str, Callable[[Any, float], Any]] = {
+    "sensor_msgs/msg/Imu": _imu,
+    "sensor_msgs/msg/MagneticField": lambda message, t: events.Magnetic(t, _xyz(message.magnetic_field)),
+    "sensor_msgs/msg/FluidPressure": lambda message, t: events.Pressure(t, message.fluid_pressure),
+    "sensor_msgs/msg/NavSatFix": _fix,
+    "geometry_msgs/msg/PoseWithCovarianceStamped": _start_pose,
+    "indoor_loc/msg/RadioScan": _scan,
+    "indoor_loc/msg/Waypoint": _same_fields(events.Waypoint),
+    "indoor_loc/msg/Step": _same_fields(events.Step),
+    "indoor_loc/msg/Activity": lambda message, t: events.Activity(
+        t, message.activity, seconds(message.began_at), message.rise_m, message.has_barometer
+    ),
+    "indoor_loc/msg/Likelihood": _likelihood,
+    "indoor_loc/msg/Floor": _same_fields(events.FloorEstimate),
+    "indoor_loc/msg/Location": _same_fields(events.Location),
+}

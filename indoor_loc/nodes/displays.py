@@ -1,0 +1,49 @@
+"""Standard messages that show poses and the mesh."""
+
+import math
+
+import numpy as np
+from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Quaternion
+from nav_msgs.msg import Path
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from indoor_loc.events import Array
+from indoor_loc.site.plan import LINK_COLOURS
+from indoor_loc.site.site import Site
+
+_FLOOR_COLOURS = ("#4f83cc", "#4db6ac", "#a1887f", "#9fa8da")
+_BELOW_POSES_M = 0.05
+
+
+def pose_message(x: float, y: float, z: float, yaw: float = 0.0) -> Pose:
+    return Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2)))
+
+
+def pose_array(header: Header, poses: Array) -> PoseArray:
+    """`poses` is (n, 4): x, y, z and yaw."""
+    return PoseArray(header=header, poses=[pose_message(*row) for row in poses.tolist()])
+
+
+def path_message(header: Header, poses: list[tuple[float, float, float, float]]) -> Path:
+    return Path(header=header, poses=[PoseStamped(header=header, pose=pose_message(*pose)) for pose in poses])
+
+
+def mesh_markers(site: Site, frame: str) -> MarkerArray:
+    """A namespace for each floor, so that RViz can switch floors on and off."""
+    markers = MarkerArray()
+    for level, name in enumerate(site.plan.floor_names):
+        here = site.mesh.levels == level
+        kinds, corners = site.triangle_kinds()[here], site.mesh.corners[here]
+        parts = [(Marker.LINE_LIST, site.mesh.walls(level), "#30343a", 1.0)]
+        parts.append((Marker.TRIANGLE_LIST, corners[kinds == ""], _FLOOR_COLOURS[level % len(_FLOOR_COLOURS)], 0.3))
+        parts += [(Marker.TRIANGLE_LIST, corners[kinds == kind], colour, 0.8) for kind, colour in LINK_COLOURS.items()]
+        for number, (shape, xy, colour, alpha) in enumerate(part for part in parts if len(part[1])):
+            red, green, blue = (np.frombuffer(bytes.fromhex(colour[1:]), np.uint8) / 255).tolist()
+            marker = Marker(ns=f"floor {name}", id=number, type=shape, color=ColorRGBA(r=red, g=green, b=blue, a=alpha))
+            marker.header.frame_id = frame
+            marker.pose.position.z = float(site.heights_m[level]) - _BELOW_POSES_M
+            marker.scale.x = marker.scale.y = marker.scale.z = 0.08 if shape == Marker.LINE_LIST else 1.0
+            marker.points = [Point(x=x, y=y) for x, y in xy.reshape(-1, 2).tolist()]
+            markers.markers.append(marker)
+    return markers

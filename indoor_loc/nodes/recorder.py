@@ -1,0 +1,42 @@
+"""Listens to a replay, for its track, its particles and its bag."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from indoor_loc.events import Array, Location
+from indoor_loc.messages import TOPIC_TYPES, decode, seconds
+from indoor_loc.nodes.ros import TopicNode
+from indoor_loc.recordings.bag import BagWriter
+
+
+class RecorderNode(TopicNode):
+    def __init__(self, bag: BagWriter | None, keep_particles: bool) -> None:
+        super().__init__("recorder")
+        self.track: list[Location] = []
+        self.particles: list[tuple[float, Array]] = []
+        self.t: float | None = None
+        self._bag = bag
+        self._before_clock: list[tuple[str, bytes]] = []
+        self.listen("/clock", self._on_clock)
+        self.listen("location", lambda message: self.track.append(decode(TOPIC_TYPES["location"], message, 0.0)))
+        if keep_particles:
+            self.listen("particles", self._on_particles)
+        for topic in TOPIC_TYPES.keys() - {"/clock"} if bag else ():
+            self.listen(topic, partial(self._write, topic), raw=True)
+
+    def _on_clock(self, message: Any) -> None:
+        self.t = seconds(message.clock)
+        while self._before_clock:
+            self._write(*self._before_clock.pop(0))
+
+    def _on_particles(self, message: Any) -> None:
+        xyz = np.array([(pose.position.x, pose.position.y, pose.position.z) for pose in message.poses])
+        self.particles.append((seconds(message.header.stamp), xyz))
+
+    def _write(self, topic: str, data: bytes) -> None:
+        if self.t is None:
+            self._before_clock.append((topic, data))
+        elif self._bag:
+            self._bag.write(topic, self.t, data)

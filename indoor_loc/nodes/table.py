@@ -1,0 +1,22 @@
+"""The graph, once: for the nodes, the launch files and `replay`. It needs no ROS to import."""
+
+from typing import NamedTuple
+
+
+class Stage(NamedTuple):
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+# The key names the node, its executable, its module here and its section of the settings.
+STAGES = {
+    "pdr": Stage(("imu/data", "imu/mag"), ("step",)),
+    "activity": Stage(("imu/data", "pressure"), ("activity",)),
+    "wifi": Stage(("wifi/scan",), ("likelihood",)),
+    "floor": Stage(("activity", "likelihood"), ("floor",)),
+    "filter": Stage(("step", "activity", "likelihood", "floor", "initialpose"), ("location", "pose", "odom", "/tf")),
+}
+PLAYER = "player"
+DISPLAY_TOPICS = ("path", "particles", "mesh")
+SENSOR_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan")
+LATCHED_TOPICS = ("mesh", "truth/path")

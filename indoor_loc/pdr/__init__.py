@@ -1,0 +1,1 @@
+"""Pedestrian dead reckoning: steps, their length and their heading."""

@@ -1,0 +1,1 @@
+"""Radio maps: fitting them to a survey, and scoring scans against them."""

@@ -1,0 +1,39 @@
+"""Phones repeat cached readings for many seconds. Each must count once."""
+
+import math
+
+import numpy as np
+
+from indoor_loc.events import Scan
+from indoor_loc.settings import WifiSettings
+
+_SAME_READING_S = 0.2
+_REMEMBERED_IDS = 20_000
+
+
+class FreshReadings:
+    def __init__(self, settings: WifiSettings) -> None:
+        self._settings = settings
+        self._last_seen: dict[str, float] = {}
+        self._previous: dict[str, float] = {}
+
+    def of(self, scan: Scan) -> Scan:
+        """The scan's readings that are possible, recent, and not seen before."""
+        levels = dict(zip(scan.ids, scan.rssi_dbm.tolist(), strict=True))
+        # Some loggers stamp a cached scan anew. Real scans of several networks never agree to the last dB.
+        repeated = len(levels) >= 4 and levels == self._previous
+        self._previous = levels
+        if len(self._last_seen) > _REMEMBERED_IDS:
+            self._last_seen.clear()
+        keep = (scan.rssi_dbm < 0) & (scan.rssi_dbm > -120) & (not repeated)
+        keep &= scan.t - scan.last_seen < self._settings.oldest_reading_s
+        for row, last_seen in zip(np.flatnonzero(keep).tolist(), scan.last_seen[keep].tolist(), strict=True):
+            if abs(last_seen - self._last_seen.get(scan.ids[row], -math.inf)) < _SAME_READING_S:
+                keep[row] = False
+            self._last_seen[scan.ids[row]] = last_seen
+        return scan.select(keep)
+
+
+def measured_at(scan: Scan) -> float:
+    """The moment that a scan's fresh readings describe."""
+    return min(float(np.median(scan.last_seen)), scan.t)

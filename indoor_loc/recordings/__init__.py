@@ -1,0 +1,1 @@
+"""Phone logs and bags, in and out."""

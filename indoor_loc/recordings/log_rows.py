@@ -1,0 +1,102 @@
+"""What the line-based phone logs share: tagged rows, some of them damaged."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+
+from indoor_loc.events import Array, Scan, transmitter_id
+
+
+class LogRows:
+    """The rows of a log by tag. Rows that cannot be read are skipped, with a warning that names the first."""
+
+    def __init__(self, path: Path, text: str, separator: str, tag_column: int, widths: Mapping[str, int]) -> None:
+        """`widths` gives the tags of interest, each with the fewest fields that its rows may have."""
+        self._path = path
+        self._separator = separator
+        self._widths = widths
+        self._damaged: list[int] = []
+        self._cut_off_line = 0
+        self._lines = text.split("\n")
+        self._indices: dict[str, list[int]] = {tag: [] for tag in widths}
+        for index, line in enumerate(self._lines):
+            fields = line.split(separator, tag_column + 1)
+            if len(fields) > tag_column:
+                tag = fields[tag_column]
+                if tag in widths or (tag := tag.strip().upper()) in widths:
+                    self._indices[tag].append(index)
+        if self._lines[-1].strip()[:1] not in ("", "#", "%"):
+            self._check_last_line()
+
+    def _check_last_line(self) -> None:
+        """A last line with no line end counts if it is as long as the row of its kind before it."""
+        last = len(self._lines) - 1
+        for indices in self._indices.values():
+            if indices[-1:] == [last]:
+                before, after = (self._fields(index) for index in (indices * 2)[-2:])
+                if len(indices) > 1 and (len(after), len(after[-1])) >= (len(before), len(before[-1])):
+                    return
+                indices.pop()
+        self._cut_off_line = last + 1
+
+    def _fields(self, index: int) -> list[str]:
+        return self._lines[index].rstrip(" \t;").split(self._separator)
+
+    def numbers(self, tag: str, columns: Sequence[int]) -> Array:
+        """The numbers in those columns, (rows, columns)."""
+        lines = [self._lines[index] for index in self._indices[tag]]
+        if lines:
+            with suppress(ValueError):
+                numbers = np.loadtxt(lines, delimiter=self._separator, usecols=columns, comments=None, ndmin=2)
+                if np.isfinite(numbers).all():
+                    return numbers
+        return self.table(tag, columns)[0]
+
+    def table(self, tag: str, columns: Sequence[int]) -> tuple[Array, list[tuple[str, ...]]]:
+        """The numbers in those columns, and all the fields of the rows they came from."""
+        width = self._widths[tag]
+        rows = [tuple(self._fields(index)) for index in self._indices[tag]]
+        rows = [row if len(row) >= width else ("",) * width for row in rows]
+        try:
+            numbers = np.array([[float(row[column]) for row in rows] for column in columns]).T
+        except ValueError:
+            numbers = np.array([[_number(row[column]) for row in rows] for column in columns]).T
+        finite = np.isfinite(numbers).all(axis=1)
+        self._damaged += [self._indices[tag][row] + 1 for row in np.flatnonzero(~finite)]
+        return numbers[finite], list(compress(rows, finite.tolist()))
+
+    def warnings(self) -> list[str]:
+        found = []
+        if self._cut_off_line:
+            found.append(f"{self._path}:{self._cut_off_line}: the log is cut off mid-line; that line is left out")
+        if self._damaged:
+            count, first = len(self._damaged), min(self._damaged)
+            found.append(f"{self._path}:{first}: a number is missing or unreadable; {count} such row(s) left out")
+        return found
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        return np.nan
+
+
+def group_scans(ids: Sequence[str], names: Sequence[str], columns: Array) -> list[Scan]:
+    """Readings with one stamp are one scan. `columns` holds t, dBm, MHz and last seen, (readings, 4)."""
+    order = np.argsort(columns[:, 0], kind="stable")
+    scans = []
+    for rows in np.split(order, np.flatnonzero(np.diff(columns[order, 0])) + 1) if len(order) else []:
+        t, rssi_dbm, frequency_mhz, last_seen = columns[rows].T
+        picked = rows.tolist()
+        scan_ids, scan_names = tuple(transmitter_id(ids[i]) for i in picked), tuple(names[i] for i in picked)
+        scans.append(Scan(float(t[0]), scan_ids, scan_names, rssi_dbm, frequency_mhz, last_seen))
+    return scans
+
+
+def complete_quaternions(xyz: Array) -> Array:
+    """Android leaves out w, and keeps it positive."""
+    return np.column_stack([xyz, np.sqrt(np.maximum(1 - (xyz**2).sum(axis=1), 0))])

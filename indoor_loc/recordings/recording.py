@@ -1,0 +1,102 @@
+"""A recording in memory, whatever format it came from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from operator import itemgetter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from indoor_loc.events import Array, Fix, Imu, Magnetic, Pressure, Scan, Waypoint
+
+SensorEvent = Imu | Magnetic | Pressure | Fix | Scan
+# A gyroscope or orientation sample older than this says nothing about the present.
+_STALE_S = 0.5
+
+
+class Series(NamedTuple):
+    """Samples of one sensor: `t` is (n,), `values` is (n, columns), in SI units."""
+
+    t: Array = np.zeros(0)
+    values: Array = np.zeros((0, 0))
+
+    def rows(self) -> Iterator[tuple[float, list[float]]]:
+        return zip(self.t.tolist(), self.values.tolist(), strict=True)
+
+
+@dataclass
+class Recording:
+    path: Path
+    accelerometer: Series = field(default_factory=Series)
+    gyroscope: Series = field(default_factory=Series)
+    magnetometer: Series = field(default_factory=Series)
+    orientation: Series = field(default_factory=Series)  # x, y, z, w
+    barometer: Series = field(default_factory=Series)
+    gnss: Series = field(default_factory=Series)  # latitude, longitude, accuracy
+    wifi: list[Scan] = field(default_factory=list)
+    ble: list[Scan] = field(default_factory=list)
+    truth: list[Waypoint] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return recording_name(self.path)
+
+    def series(self) -> dict[str, Series]:
+        names = ("accelerometer", "gyroscope", "magnetometer", "orientation", "barometer", "gnss")
+        return {name: getattr(self, name) for name in names}
+
+    def stamps(self) -> dict[str, Array]:
+        """When each sensor that is present reported."""
+        stamps = {name: series.t for name, series in self.series().items()}
+        stamps["wifi"] = np.array([scan.t for scan in self.wifi])
+        stamps["ble"] = np.array([scan.t for scan in self.ble])
+        return {name: t for name, t in stamps.items() if len(t)}
+
+    @property
+    def duration_s(self) -> float:
+        stamps = self.stamps().values()
+        return float(max(t[-1] for t in stamps) - min(t[0] for t in stamps))
+
+    def events(self) -> list[SensorEvent]:
+        """What a localizer may see, in time order. The truth is not among it."""
+        events: list[SensorEvent] = [Magnetic(t, (x, y, z)) for t, (x, y, z) in self.magnetometer.rows()]
+        events += [Pressure(t, pressure_pa) for t, (pressure_pa,) in self.barometer.rows()]
+        events += self._imu_samples()
+        events += [Fix(t, *values) for t, values in self.gnss.rows()]
+        events += self.wifi
+        return sorted(events, key=itemgetter(0))
+
+    def by_topic(self) -> list[tuple[str, SensorEvent | Waypoint]]:
+        """Everything, in time order, with the topic that carries it."""
+        topics = {Imu: "imu/data", Magnetic: "imu/mag", Pressure: "pressure", Fix: "fix", Scan: "wifi/scan"}
+        items: list[tuple[str, SensorEvent | Waypoint]] = [(topics[type(event)], event) for event in self.events()]
+        items += [("ble/scan", scan) for scan in self.ble]
+        items += [("truth", waypoint) for waypoint in self.truth]
+        return sorted(items, key=lambda item: item[1].t)
+
+    def _imu_samples(self) -> Iterator[Imu]:
+        t = self.accelerometer.t
+        rates, orientations = _sampled_at(t, self.gyroscope, average=True), _sampled_at(t, self.orientation)
+        return map(Imu, t.tolist(), map(tuple, self.accelerometer.values.tolist()), rates, orientations)
+
+
+def recording_name(path: Path) -> str:
+    """The file's name up to its first dot."""
+    return (path.name or path.resolve().name).lstrip(".").split(".")[0]
+
+
+def _sampled_at(t: Array, series: Series, average: bool = False) -> list:
+    """The latest sample at each time, or the mean of those since the time before; None where there is none."""
+    if not len(series.t):
+        return [None] * len(t)
+    end = np.searchsorted(series.t, t, side="right")
+    values = series.values[end - 1]
+    if average:
+        start = np.concatenate([end[:1], end[:-1]])
+        several = end - start > 1
+        sums = np.vstack([np.zeros(series.values.shape[1]), np.cumsum(series.values, axis=0)])
+        values[several] = (sums[end] - sums[start])[several] / (end - start)[several, None]
+    usable = (end > 0) & (t - series.t[end - 1] < _STALE_S)
+    return [tuple(row) if ok else None for row, ok in zip(values.tolist(), usable.tolist(), strict=True)]

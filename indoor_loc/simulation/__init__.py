@@ -1,0 +1,1 @@
+"""A simulated building and phone, for the samples and the tests."""

@@ -1,0 +1,167 @@
+"""A site on disk: YAML, GeoJSON and NumPy arrays, described in docs/sites.md."""
+
+import json
+import os
+import shutil
+import tempfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+import yaml
+from shapely.geometry import mapping, shape
+from shapely.geometry.base import BaseGeometry
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.site.georeference import Georeference
+from indoor_loc.site.mesh import Mesh
+from indoor_loc.site.plan import LINK_KINDS, PLACE_KINDS, Floor, Link, Place, Plan, PlanFrame, Shape
+from indoor_loc.site.radio_map import Fingerprints, RadioMap
+from indoor_loc.site.sample_points import SamplePoints
+from indoor_loc.site.site import Site, StepCorrection
+from indoor_loc.text import read_json, read_text
+
+FORMAT_VERSION = 1
+_MANIFEST = "site.yaml"
+_GEOMETRY = "geometry.geojson"
+_ARRAY_GROUPS: dict[str, Any] = {"mesh": Mesh, "points": SamplePoints, "fingerprints": Fingerprints, "radio": RadioMap}
+
+
+def check_destination(folder: Path) -> None:
+    """Only an empty folder or another site may be replaced."""
+    if folder.exists() and not (folder.is_dir() and (_is_site(folder) or not any(folder.iterdir()))):
+        raise IndoorLocError(f"{folder}: exists and is not a site, so it is left alone; choose another --out")
+
+
+def _is_site(folder: Path) -> bool:
+    return (folder / _MANIFEST).is_file() and b"indoor_loc_site" in (folder / _MANIFEST).read_bytes()
+
+
+def save_site(site: Site, folder: Path) -> None:
+    """Written beside the destination and then swapped in, so that a failure leaves what was there."""
+    check_destination(folder)
+    target = folder.resolve()
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=f".{target.name}-", dir=target.parent) as scratch:
+            new, old = Path(scratch, "new"), Path(scratch, "old")
+            _write(site, new)
+            if target.exists():
+                _keep_users_files(target, new)
+                target.rename(old)
+            try:
+                new.rename(target)
+            finally:
+                if old.exists() and not target.exists():
+                    old.rename(target)
+    except OSError as error:
+        raise IndoorLocError(f"{folder}: cannot write the site ({error.strerror or error})") from error
+
+
+def _keep_users_files(old: Path, new: Path) -> None:
+    for entry in old.iterdir():
+        if not (new / entry.name).exists():
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.copytree(entry, new / entry.name, symlinks=True)
+            else:
+                shutil.copy2(entry, new / entry.name, follow_symlinks=False)
+
+
+def _write(site: Site, folder: Path) -> None:
+    checksums = {}
+    for group in _ARRAY_GROUPS:
+        (folder / group).mkdir(parents=True)
+        for name, array in getattr(site, group)._asdict().items():
+            np.save(folder / group / f"{name}.npy", array, allow_pickle=False)
+            checksums[f"{group}/{name}.npy"] = _checksum(folder / group / f"{name}.npy")
+    plan = site.plan
+    document = {"type": "FeatureCollection", "units": "m", "features": _features(plan)}
+    (folder / _GEOMETRY).write_text(json.dumps(document), encoding="utf-8")
+    manifest = {
+        "indoor_loc_site": FORMAT_VERSION,
+        "hash": site.hash,
+        "origin": plan.georeference and plan.georeference._asdict(),
+        "floors": [{"name": f.name, "height_m": f.height_m, "plan_frame": f.frame._asdict()} for f in plan.floors],
+        "step_correction": site.step_correction._asdict(),
+        "notes": plan.notes,
+        "crc32": checksums,
+    }
+    (folder / _MANIFEST).write_text(yaml.safe_dump(manifest, sort_keys=False, allow_unicode=True), encoding="utf-8")
+
+
+def load_site(folder: Path | str) -> Site:
+    """The arrays are memory-mapped, so processes that open one site share them."""
+    folder = Path(folder)
+    if not folder.exists():
+        raise IndoorLocError(f"{folder}: no such folder; make a site with `indoor-loc site build`")
+    if not _is_site(folder):
+        raise IndoorLocError(f"{folder}: not a site (it has no {_MANIFEST}); make one with `indoor-loc site build`")
+    try:
+        manifest = yaml.safe_load(read_text(folder / _MANIFEST))
+        if manifest["indoor_loc_site"] > FORMAT_VERSION:
+            raise IndoorLocError(f"{folder}: this site was built by a newer release of indoor_loc; upgrade to open it")
+        groups = {
+            group: kind(*(_load_array(folder, f"{group}/{name}.npy", manifest["crc32"]) for name in kind._fields))
+            for group, kind in _ARRAY_GROUPS.items()
+        }
+        plan = _plan(manifest, read_json(folder / _GEOMETRY)["features"])
+        return Site(
+            plan, **groups, step_correction=StepCorrection(**manifest["step_correction"]), hash=manifest["hash"]
+        )
+    except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
+        raise IndoorLocError(f"{folder}: the site is damaged ({error!r}); build it again") from error
+
+
+def _load_array(folder: Path, name: str, checksums: dict[str, int]) -> np.ndarray:
+    path = folder / name
+    if not os.access(path, os.R_OK) or _checksum(path) != checksums[name]:
+        raise IndoorLocError(f"{path}: this array is missing or damaged; build the site again")
+    return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
+
+
+def _features(plan: Plan) -> list[dict[str, Any]]:
+    def feature(kind: str, name: str, floor: str, geometry: BaseGeometry, **more: Any) -> dict[str, Any]:
+        properties = {"kind": kind, "name": name, "floor": floor, **more}
+        return {"type": "Feature", "properties": properties, "geometry": mapping(geometry)}
+
+    features = [feature("walkable", floor.name, floor.name, floor.walkable) for floor in plan.floors]
+    for number, link in enumerate(plan.links):
+        features += [feature(link.kind, link.name, floor, area, link=number) for floor, area in link.areas.items()]
+    features += [feature("wall", wall.name, wall.floor, wall.geometry) for wall in plan.walls]
+    features += [feature("region", region.name, region.floor, region.geometry) for region in plan.regions]
+    for place in plan.places:
+        point = shapely.Point(place.x, place.y)
+        features.append(feature(place.kind, place.name, place.floor, point, height_m=place.above_floor_m))
+    return features
+
+
+def _plan(manifest: dict[str, Any], features: list[dict[str, Any]]) -> Plan:
+    plan = Plan([], manifest["origin"] and Georeference(**manifest["origin"]), notes=manifest["notes"])
+    walkable = {}
+    for feature in features:
+        properties, geometry = feature["properties"], shape(feature["geometry"])
+        kind, name, floor = properties["kind"], properties["name"], properties["floor"]
+        if kind == "walkable":
+            walkable[floor] = geometry
+        elif kind in LINK_KINDS:
+            if properties["link"] == len(plan.links):
+                plan.links.append(Link(kind, name, {}))
+            plan.links[-1].areas[floor] = geometry
+        elif kind in PLACE_KINDS:
+            plan.places.append(Place(kind, name, floor, geometry.x, geometry.y, properties["height_m"]))
+        else:
+            (plan.walls if kind == "wall" else plan.regions).append(Shape(name, floor, geometry))
+    for floor in manifest["floors"]:
+        frame = PlanFrame(**floor["plan_frame"])
+        plan.floors.append(Floor(floor["name"], walkable[floor["name"]], floor["height_m"], frame))
+    return plan

@@ -1,0 +1,49 @@
+"""Polygon chores that plans and surveys share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import Polygon, shape
+from shapely.geometry.base import BaseGeometry
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.site.georeference import Georeference
+
+GRID_M = 0.001
+
+
+def parse_geometry(geometry: Any, where: str) -> BaseGeometry:
+    try:
+        with np.errstate(invalid="ignore"):
+            parsed = shapely.force_2d(shape(geometry))
+    except (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
+        raise IndoorLocError(f"{where}: its geometry cannot be read ({error})") from error
+    if parsed.is_empty or not np.isfinite(shapely.get_coordinates(parsed)).all():
+        raise IndoorLocError(f"{where}: its coordinates are missing or not finite")
+    return parsed
+
+
+def projected(geometry: BaseGeometry, georeference: Georeference) -> BaseGeometry:
+    return shapely.transform(geometry, lambda points: np.column_stack(georeference.to_map(*points.T)))
+
+
+def polygons(geometry: BaseGeometry) -> list[Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+
+
+def merged(geometries: Iterable[BaseGeometry]) -> BaseGeometry:
+    """The union of the areas among them."""
+    return shapely.union_all([part for geometry in geometries for part in polygons(shapely.make_valid(geometry))])
+
+
+def grown(geometry: BaseGeometry, distance_m: float) -> BaseGeometry:
+    """A buffer that keeps corners sharp, and so adds few vertices."""
+    return geometry.buffer(distance_m, join_style="mitre", cap_style="square", mitre_limit=2.0)
+
+
+def without_slivers(area: BaseGeometry, narrowest_m: float) -> BaseGeometry:
+    return merged([grown(grown(area, -narrowest_m / 2), narrowest_m / 2 + GRID_M).intersection(area)])

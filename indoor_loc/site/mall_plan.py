@@ -1,0 +1,111 @@
+"""Plan folders of the Indoor Location Competition 2.0: one folder a floor."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.sparse.csgraph import connected_components
+from shapely.geometry.base import BaseGeometry
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected, without_slivers
+from indoor_loc.site.georeference import Georeference
+from indoor_loc.site.plan import Floor, Link, Place, Plan, PlanFrame, Shape, storey_number
+from indoor_loc.text import read_json
+
+MAP_FILE = "geojson_map.json"
+# The format's words for them, in pinyin.
+_LINK_NAMES = {"louti": "stairs", "zidongfuti": "escalator", "dianti": "lift", "huoti": "lift"}
+_NARROWEST_PASSAGE_M = 0.4
+_SMALLEST_ISLAND_M2 = 4.0
+
+
+def floor_folders(folder: Path) -> list[Path]:
+    return [folder] if (folder / MAP_FILE).is_file() else sorted(path.parent for path in folder.glob(f"*/{MAP_FILE}"))
+
+
+def read_mall_plan(folder: Path) -> Plan:
+    plan = Plan([])
+    footprints: list[tuple[str, int, BaseGeometry]] = []
+    for level, floor_folder in enumerate(sorted(floor_folders(folder), key=_storey)):
+        footprints += [(kind, level, area) for kind, area in _add_floor(plan, floor_folder)]
+    plan.links = _stack_links(footprints, plan.floor_names)
+    return plan
+
+
+def _storey(folder: Path) -> float:
+    number = storey_number(folder.resolve().name)
+    if number is None:
+        raise IndoorLocError(f"{folder}: cannot tell the floor from the folder's name; name it like B1, F1 or 2")
+    return number
+
+
+def _add_floor(plan: Plan, folder: Path) -> list[tuple[str, BaseGeometry]]:
+    """Adds the floor, and returns the footprints of its stairs, escalators and lifts."""
+    name, path = folder.resolve().name, folder / MAP_FILE
+    (_, outline), *others = _named_geometries(path)
+    west, south, east, north = outline.bounds
+    if not (outline.area > 0 and west >= -180 and east <= 180 and south >= -90 and north <= 90):
+        raise IndoorLocError(f"{path}: the first feature must be the floor's outline, in longitude and latitude")
+    origin = plan.georeference = plan.georeference or Georeference(round(west, 5), round(south, 5))
+    outline = projected(outline, origin)
+    units = [(label, merged([projected(geometry, origin)])) for label, geometry in others]
+    units = [(label, area) for label, area in units if not area.is_empty]
+    footprints = [(_LINK_NAMES[label], area) for label, area in units if label in _LINK_NAMES]
+
+    free = without_slivers(merged([outline]).difference(merged(area for _, area in units)), _NARROWEST_PASSAGE_M)
+    walkable = merged(part for part in polygons(free) if part.area >= _SMALLEST_ISLAND_M2)
+    plan.floors.append(Floor(name, walkable, frame=_frame(folder / "floor_info.json", outline)))
+    plan.walls.append(Shape("partition", name, shapely.union_all([area.boundary for _, area in units])))
+    for label, area in units:
+        if label and label not in _LINK_NAMES:
+            inside = area.representative_point()
+            plan.places.append(Place("landmark", label, name, inside.x, inside.y))
+    return footprints
+
+
+def _named_geometries(path: Path) -> list[tuple[str, BaseGeometry]]:
+    document = read_json(path)
+    features: Any = document.get("features") if isinstance(document, dict) else None
+    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+        raise IndoorLocError(f"{path}: not a GeoJSON FeatureCollection")
+    found: dict[tuple[str, BaseGeometry], None] = {}  # features are often listed twice
+    for number, feature in enumerate(features, 1):
+        if feature.get("geometry") is not None or number == 1:
+            label = str((feature.get("properties") or {}).get("name") or "")
+            found[label, parse_geometry(feature.get("geometry"), f"{path}: feature {number} {label!r}")] = None
+    if not found:
+        raise IndoorLocError(f"{path}: the plan has no features")
+    return list(found)
+
+
+def _frame(path: Path, outline: BaseGeometry) -> PlanFrame:
+    """The floor's own coordinates span the outline's bounding box."""
+    west, south, east, north = outline.bounds
+    try:
+        size = read_json(path)["map_info"]
+        return PlanFrame((east - west) / float(size["width"]), (north - south) / float(size["height"]), west, south)
+    except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
+        raise IndoorLocError(f"{path}: expected `map_info` with a `width` and a `height` in metres") from error
+
+
+def _stack_links(footprints: list[tuple[str, int, BaseGeometry]], floor_names: list[str]) -> list[Link]:
+    """Footprints of one kind that overlap on neighbouring floors are one link."""
+    if not footprints:
+        return []
+    joined = [
+        [kind == other_kind and abs(level - other_level) <= 1 and area.intersects(other)
+         for other_kind, other_level, other in footprints]
+        for kind, level, area in footprints
+    ]  # fmt: skip
+    count, labels = connected_components(np.array(joined), directed=False)
+    links: list[Link] = []
+    for label in range(count):
+        members = [footprint for footprint, member in zip(footprints, labels, strict=True) if member == label]
+        levels = sorted({level for _, level, _ in members})
+        # Grown a little, to close the hairline gaps between a footprint and its corridor.
+        areas = {floor_names[n]: grown(merged(area for _, level, area in members if level == n), 0.2) for n in levels}
+        if len(areas) > 1:
+            links.append(Link(members[0][0], f"{members[0][0]} {len(links) + 1}", areas))
+    return links

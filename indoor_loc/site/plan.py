@@ -1,0 +1,104 @@
+"""A building's geometry in the map frame, whatever it was read from."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from shapely.geometry.base import BaseGeometry
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.events import Waypoint
+from indoor_loc.site.georeference import Georeference
+
+LINK_KINDS = ("stairs", "escalator", "lift")
+LINK_COLOURS = {"stairs": "#8fd19e", "escalator": "#ffd27f", "lift": "#c5a3e8"}
+PLACE_KINDS = ("access_point", "beacon", "landmark")
+
+
+class PlanFrame(NamedTuple):
+    """From a plan's own metres to the map frame: scale, then shift."""
+
+    scale_x: float = 1.0
+    scale_y: float = 1.0
+    shift_x: float = 0.0
+    shift_y: float = 0.0
+
+
+@dataclass
+class Floor:
+    name: str
+    walkable: BaseGeometry
+    height_m: float | None = None
+    frame: PlanFrame = field(default_factory=PlanFrame)
+
+
+@dataclass
+class Link:
+    """Stairs, an escalator or a lift, with its footprint on each floor that it serves."""
+
+    kind: str
+    name: str
+    areas: dict[str, BaseGeometry]
+
+
+@dataclass
+class Place:
+    kind: str
+    name: str
+    floor: str
+    x: float
+    y: float
+    above_floor_m: float = 0.0
+
+
+@dataclass
+class Shape:
+    """A wall, whose name is its material, or a radio region."""
+
+    name: str
+    floor: str
+    geometry: BaseGeometry
+
+
+@dataclass
+class Plan:
+    floors: list[Floor]  # lowest first
+    georeference: Georeference | None = None
+    links: list[Link] = field(default_factory=list)
+    places: list[Place] = field(default_factory=list)
+    walls: list[Shape] = field(default_factory=list)
+    regions: list[Shape] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was repaired, dropped or assumed
+
+    @property
+    def floor_names(self) -> list[str]:
+        return [floor.name for floor in self.floors]
+
+    def level_of(self, name: str) -> int:
+        names = self.floor_names
+        if name in names:
+            return names.index(name)
+        if not name and len(names) == 1:
+            return 0
+        raise IndoorLocError(f"floor {name!r} is not one of the site's floors ({', '.join(names)})")
+
+    def to_map(self, waypoint: Waypoint) -> tuple[int, float, float]:
+        """The level and map position of a known point."""
+        level = self.level_of(waypoint.floor)
+        if not waypoint.geographic:
+            frame = self.floors[level].frame
+            return level, waypoint.x * frame.scale_x + frame.shift_x, waypoint.y * frame.scale_y + frame.shift_y
+        if self.georeference is None:
+            raise IndoorLocError("its known points are in degrees, but the plan is in metres and has no `origin`")
+        return level, *self.georeference.to_map(waypoint.x, waypoint.y)
+
+
+def storey_number(name: str) -> float | None:
+    """The storey that a name such as `B1`, `F2`, `3F`, `G` or `-2` stands for, counting the ground as 0."""
+    text = name.strip().upper()
+    if text in ("G", "GF", "GROUND"):
+        return 0
+    try:
+        number = float(text.strip("BFL"))
+    except ValueError:
+        return None
+    return -number if "B" in text else number - 1 if "F" in text else number

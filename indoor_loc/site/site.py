@@ -1,0 +1,52 @@
+"""Everything that the stages know about one building."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.events import Array, Location, Pose
+from indoor_loc.site.mesh import Mesh
+from indoor_loc.site.plan import Plan
+from indoor_loc.site.radio_map import Fingerprints, RadioMap
+from indoor_loc.site.sample_points import SamplePoints
+
+
+class StepCorrection(NamedTuple):
+    """From dead reckoning to the truth, as the survey measured it."""
+
+    scale: float = 1.0
+    rotation_rad: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    plan: Plan
+    mesh: Mesh
+    points: SamplePoints
+    fingerprints: Fingerprints
+    radio: RadioMap
+    step_correction: StepCorrection
+    hash: str
+
+    @cached_property
+    def heights_m(self) -> Array:
+        return np.array([floor.height_m for floor in self.plan.floors], dtype=float)
+
+    def triangle_kinds(self) -> Array:
+        """The kind of link that each triangle lies in, or an empty string."""
+        return np.array([*(link.kind for link in self.plan.links), ""])[self.mesh.links]
+
+    def location_of(self, pose: Pose) -> Location:
+        origin = self.plan.georeference
+        longitude, latitude = origin.to_degrees(pose.x, pose.y) if origin else (np.nan, np.nan)
+        return Location(*pose, latitude, longitude)
+
+    def check_hash(self, site_hash: str, source: str) -> None:
+        if site_hash != self.hash:
+            raise IndoorLocError(
+                f"`{source}` was computed on site {site_hash!r}, but this is site {self.hash!r}; "
+                "start every node with the same site"
+            )

@@ -1,0 +1,1 @@
+"""From a plan and survey walks to a site."""

@@ -1,0 +1,105 @@
+"""Builds a site from a plan, a survey, or both."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.progress import Progress, silent
+from indoor_loc.radio.fresh_readings import measured_at
+from indoor_loc.radio.mapping import build_radio_map
+from indoor_loc.recordings.reader import NotARecordingError, find_recordings, read_recording
+from indoor_loc.settings import Settings
+from indoor_loc.site.mesh import build_mesh
+from indoor_loc.site.plan import Plan
+from indoor_loc.site.plan_reader import read_plan
+from indoor_loc.site.radio_map import Fingerprints
+from indoor_loc.site.sample_points import build_sample_points
+from indoor_loc.site.site import Site
+from indoor_loc.survey import walked_area
+from indoor_loc.survey.floor_heights import fill_floor_heights
+from indoor_loc.survey.tracks import SurveyTrack, learn_step_correction, place_walk
+from indoor_loc.survey.walks import SurveyWalk, summarize_walk
+
+
+def build_site(
+    plan: Path | None, survey: Sequence[Path], settings: Settings | None = None, progress: Progress = silent
+) -> Site:
+    settings = settings or Settings()
+    drawn = read_plan(plan) if plan else None
+    walks, notes = read_survey(survey, settings, progress)
+    site = assemble_site(drawn, walks, settings, progress)
+    site.plan.notes += notes
+    return site
+
+
+def read_survey(paths: Sequence[Path], settings: Settings, progress: Progress) -> tuple[list[SurveyWalk], list[str]]:
+    """The walks, and what the user should know about them."""
+    walks, notes = [], []
+    for path in progress(find_recordings(paths), "Reading the survey"):
+        try:
+            recording = read_recording(path)
+        except NotARecordingError:
+            if path in paths:
+                raise
+            notes.append(f"{path}: skipped, because it is not a recording")
+            continue
+        notes += recording.warnings
+        walks.append(summarize_walk(recording, settings))
+    if paths and not walks:
+        raise IndoorLocError(f"{', '.join(map(str, paths))}: no recordings found")
+    return walks, notes
+
+
+def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings, progress: Progress = silent) -> Site:
+    """The plan is completed in place."""
+    if plan is None and not walks:
+        raise IndoorLocError("a site needs a plan, a survey, or both")
+    is_drawn, plan = plan is not None, plan or walked_area.blank_plan(walks)
+    fill_floor_heights(plan, walks, settings.site.storey_height_m)
+    plan.floors.sort(key=lambda floor: floor.height_m or 0.0)
+    correction = learn_step_correction(walks, plan)
+    tracks = [place_walk(walk, plan, correction) for walk in walks]
+    if is_drawn:
+        walked_area.believe_survey(plan, tracks)
+    else:
+        walked_area.draw_plan_from_tracks(plan, tracks, settings.site.track_margin_m)
+
+    mesh = build_mesh(plan)
+    points = build_sample_points(plan, mesh, settings.site.point_spacing_m)
+    fingerprints = _fingerprints(tracks)
+    radio = build_radio_map(fingerprints, points, settings.site, progress)
+    if walks and not len(radio.row_levels):
+        raise IndoorLocError(
+            f"{walks[0].path}: no Wi-Fi network was heard twice on one floor in this survey; "
+            "add walks with Wi-Fi scans between their known points"
+        )
+    if unmapped := [name for level, name in enumerate(plan.floor_names) if level not in radio.row_levels]:
+        plan.notes.append(f"no Wi-Fi was surveyed on floor {', '.join(unmapped)}")
+    digest = hashlib.sha256(repr(plan.floor_names).encode())
+    for array in (*mesh, *points, *radio):
+        digest.update(np.ascontiguousarray(array).data)
+    return Site(plan, mesh, points, fingerprints, radio, correction, digest.hexdigest()[:16])
+
+
+def _fingerprints(tracks: list[SurveyTrack]) -> Fingerprints:
+    scans, xy, levels, walks = [], [np.zeros((0, 2))], [], []
+    for number, track in enumerate(tracks):
+        placed = [scan for scan in track.walk.scans if track.t[0] <= measured_at(scan) <= track.t[-1]]
+        t = np.array([measured_at(scan) for scan in placed])
+        scans += placed
+        xy.append(track.position_at(t))
+        levels += track.level_at(t).tolist()
+        walks += [number] * len(placed)
+    numbers = {name: number for number, name in enumerate(sorted({name for scan in scans for name in scan.ids}))}
+    return Fingerprints(
+        ids=np.array(list(numbers), dtype=str),
+        xy=np.concatenate(xy),
+        levels=np.array(levels, np.int32),
+        walks=np.array(walks, np.int32),
+        starts=np.cumsum([0, *(len(scan.ids) for scan in scans)]),
+        transmitters=np.array([numbers[name] for scan in scans for name in scan.ids], np.int32),
+        rssi_dbm=np.concatenate([np.zeros(0), *(scan.rssi_dbm for scan in scans)]).astype(np.float32),
+    )

@@ -1,0 +1,110 @@
+"""Where a surveyor was between known points: dead reckoning, bent to pass through them."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.events import Array
+from indoor_loc.site.plan import Plan
+from indoor_loc.site.site import StepCorrection
+from indoor_loc.survey.walks import SurveyWalk
+
+# A leg's error is partly one rotation and stretch of all its steps, and partly each step's own.
+_SHARED_ERROR = 0.25
+_OWN_ERROR_M = 0.25
+_STANDING_S = 60.0
+_SHORTEST_LEG_M = 3.0
+
+
+@dataclass
+class SurveyTrack:
+    walk: SurveyWalk
+    t: Array
+    xy: Array  # (samples, 2)
+    levels: Array
+    known: Array  # indices of the samples that are known points
+
+    def position_at(self, t: Array) -> Array:
+        return np.column_stack([np.interp(t, self.t, self.xy[:, 0]), np.interp(t, self.t, self.xy[:, 1])])
+
+    def level_at(self, t: Array) -> Array:
+        return self.levels[np.rint(np.interp(t, self.t, np.arange(len(self.t)))).astype(int)]
+
+    def legs(self) -> list[slice]:
+        """The samples from each known point to the next, both included."""
+        return [slice(start, end + 1) for start, end in pairwise(self.known.tolist())]
+
+
+def known_points(walk: SurveyWalk, plan: Plan) -> tuple[Array, Array, Array]:
+    """Times, levels, and positions as x + iy."""
+    try:
+        levels, x, y = np.array([plan.to_map(point) for point in walk.known_points]).T
+    except IndoorLocError as error:
+        raise IndoorLocError(f"{walk.path}: {error}") from error
+    return np.array([point.t for point in walk.known_points]), levels.astype(int), x + 1j * y
+
+
+def _step_vectors(walk: SurveyWalk) -> tuple[Array, Array]:
+    vectors = [step.length_m * np.exp(1j * step.heading_rad) for step in walk.steps]
+    return np.array([step.t for step in walk.steps]), np.array(vectors, dtype=complex)
+
+
+def learn_step_correction(walks: list[SurveyWalk], plan: Plan) -> StepCorrection:
+    """The typical stretch and rotation from dead reckoning to the truth: stride, declination, a plan's north."""
+    ratios = []
+    for walk in walks:
+        t, levels, known = known_points(walk, plan)
+        step_t, vectors = _step_vectors(walk)
+        reckoned = np.diff(np.concatenate([[0], np.cumsum(vectors)])[np.searchsorted(step_t, t)])
+        usable = (np.minimum(abs(np.diff(known)), abs(reckoned)) > _SHORTEST_LEG_M) & (np.diff(levels) == 0)
+        if all(step.north_known for step in walk.steps):
+            ratios += list(np.diff(known)[usable] / reckoned[usable])
+    if len(ratios) < 5:
+        return StepCorrection()
+    mean_direction = np.mean(ratios / np.abs(ratios))
+    rotation_rad = np.angle(mean_direction) + np.median(np.angle(ratios / mean_direction))
+    return StepCorrection(float(np.median(np.abs(ratios))), float(rotation_rad))
+
+
+def place_walk(walk: SurveyWalk, plan: Plan, correction: StepCorrection) -> SurveyTrack:
+    known_t, known_levels, known = known_points(walk, plan)
+    step_t, vectors = _step_vectors(walk)
+    vectors = vectors * correction.scale * np.exp(1j * correction.rotation_rad)
+    shared_error = _SHARED_ERROR if all(step.north_known for step in walk.steps) else 100.0
+
+    # Before the first known point and after the last, the place is known only while the surveyor stands.
+    first_t = max([known_t[0] - _STANDING_S, *step_t[step_t < known_t[0]][-3:-2]])
+    last_t = min([known_t[-1] + _STANDING_S, *step_t[step_t > known_t[-1]][2:3]])
+    t, positions, indices = [first_t, known_t[0]], [known[0], known[0]], [1]
+    for leg in range(len(known) - 1):
+        within = (step_t > known_t[leg]) & (step_t < known_t[leg + 1])
+        if within.any():
+            t += list(step_t[within])
+            positions += list(known[leg] + np.cumsum(_bent(vectors[within], known[leg + 1] - known[leg], shared_error)))
+        t.append(known_t[leg + 1])
+        positions.append(known[leg + 1])
+        indices.append(len(t) - 1)
+    times, xy = np.array([*t, last_t]), np.array([*positions, known[-1]])
+    levels = _levels(walk, plan, times, known_t, known_levels)
+    levels[indices] = known_levels
+    return SurveyTrack(walk, times, np.column_stack([xy.real, xy.imag]), levels, np.array(indices))
+
+
+def _bent(vectors: Array, displacement: complex, shared_error: float) -> Array:
+    """The most likely true steps, given that they add up to the displacement."""
+    total = vectors.sum()
+    shares = shared_error**2 * vectors * np.conj(total) + _OWN_ERROR_M**2
+    return vectors + (displacement - total) * shares / shares.sum()
+
+
+def _levels(walk: SurveyWalk, plan: Plan, t: Array, known_t: Array, known_levels: Array) -> Array:
+    """Between known points on two floors, the barometer tells when the floor changed; without one, the clock."""
+    heights_m = np.array([floor.height_m for floor in plan.floors])
+    height_m = np.interp(t, known_t, heights_m[known_levels])
+    if len(walk.heights.t):
+        height_m = walk.height_at(t) + np.interp(t, known_t, heights_m[known_levels] - walk.height_at(known_t))
+    after = np.searchsorted(known_t, t).clip(0, len(known_t) - 1)
+    ends = np.sort([known_levels[(after - 1).clip(0)], known_levels[after]], axis=0)
+    return np.abs(height_m[:, None] - heights_m).argmin(axis=1).clip(*ends)

@@ -1,0 +1,46 @@
+"""A survey walk, reduced to what a site is built from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from indoor_loc.activity.recognizer import height_from_pressure
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.events import Array, Imu, Magnetic, Scan, Step, Waypoint
+from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.radio.fresh_readings import FreshReadings
+from indoor_loc.recordings.recording import Recording, Series
+from indoor_loc.settings import Settings
+
+
+@dataclass
+class SurveyWalk:
+    path: Path
+    known_points: list[Waypoint]
+    steps: list[Step]
+    scans: list[Scan]  # fresh readings only
+    heights: Series  # barometric, in metres
+
+    def height_at(self, t: Array) -> Array:
+        """Averaged over two seconds, to quieten the barometer."""
+        around = np.asarray(t)[..., None] + np.linspace(-1, 1, 21)
+        return np.interp(around, self.heights.t, self.heights.values[:, 0]).mean(axis=-1)
+
+
+def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
+    if not recording.truth:
+        raise IndoorLocError(f"{recording.path}: a survey walk needs known points, and this one has none")
+    pdr = DeadReckoning(settings.pdr)
+    steps = []
+    for event in recording.events():
+        if isinstance(event, Magnetic):
+            pdr.on_magnetic(event)
+        elif isinstance(event, Imu) and (step := pdr.on_imu(event)):
+            steps.append(step)
+    fresh = FreshReadings(settings.wifi)
+    scans = [scan for scan in map(fresh.of, recording.wifi) if scan.ids]
+    heights = np.array(
+        [height_from_pressure(max(pressure_pa, 1.0)) for _, (pressure_pa,) in recording.barometer.rows()]
+    )
+    return SurveyWalk(recording.path, recording.truth, steps, scans, Series(recording.barometer.t, heights[:, None]))

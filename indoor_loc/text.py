@@ -1,0 +1,73 @@
+"""The one place where users' text files are opened, unpacked and decoded."""
+
+import codecs
+import gzip
+import json
+import lzma
+import zlib
+from pathlib import Path
+from typing import Any
+
+from indoor_loc.errors import IndoorLocError
+
+MAX_TEXT_BYTES = 1 << 30
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_head(path: Path, size: int = 16) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise IndoorLocError(f"{path}: {(error.strerror or str(error)).lower()}") from error
+
+
+def read_text(path: Path) -> str:
+    """The text of a plain, gzip or xz file, with `\\n` line ends."""
+    head = read_head(path)
+    opener: Any = gzip.open if head.startswith(b"\x1f\x8b") else lzma.open if head.startswith(b"\xfd7zXZ") else open
+    try:
+        with opener(path, "rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except EOFError as error:
+        raise IndoorLocError(f"{path}: the compressed file is cut off; copy it again") from error
+    except (OSError, lzma.LZMAError, zlib.error) as error:
+        raise IndoorLocError(f"{path}: the file is damaged ({error})") from error
+    if len(data) > MAX_TEXT_BYTES:
+        raise IndoorLocError(f"{path}: more than {MAX_TEXT_BYTES >> 30} GiB of text; split the file")
+    text = _decode(data)
+    if not text or text.isspace():
+        raise IndoorLocError(f"{path}: the file is empty")
+    if "\0" in text[:1024]:
+        raise IndoorLocError(f"{path}: a binary file, where text was expected")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(error.doc.rstrip()) - 1 or error.msg.startswith("Unterminated")
+        cause = "the JSON is cut off" if cut_off else f"not valid JSON ({error.msg})"
+        raise IndoorLocError(f"{path}:{error.lineno}: {cause}") from error
+    except RecursionError as error:
+        raise IndoorLocError(f"{path}: the JSON is nested too deeply") from error
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    if len(data) >= 16 and (any(data[0:16:2]) != any(data[1:16:2])):
+        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Only names can be affected; ids and numbers are ASCII in every code page.
+        return data.decode("cp1252", "replace")
