@@ -16,6 +16,7 @@ Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
 GRAVITY_M_S2 = 9.80665
+UNKNOWN_ACTIVITY = "unknown"  # while the accelerometer is silent
 
 
 class Imu(NamedTuple):

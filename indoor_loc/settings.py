@@ -23,7 +23,7 @@ class PdrSettings(Section):
     shortest_step_s: float = setting(0.3, 0.1, 1, "Shortest time between two steps, s.")
     weinberg_gain: float = setting(0.5, 0.1, 2, "Step length in m is this times the fourth root of the swing.")
     use_orientation: bool = choice(True, "Use the phone's own orientation as the compass, when it gives one.")
-    compass_time_constant_s: float = setting(20.0, 0.01, 3600, "How slowly the compass corrects the gyroscope, s.")
+    compass_time_constant_s: float = setting(10.0, 0.01, 3600, "How slowly the compass corrects the gyroscope, s.")
     mounting_yaw_rad: float = setting(0.0, -6.3, 6.3, "Angle from the top of the phone to the way of walking, rad.")
 
 
@@ -35,8 +35,8 @@ class ActivitySettings(Section):
 
 class WifiSettings(Section):
     oldest_reading_s: float = setting(5.0, 0.1, 600, "Readings last seen longer ago than this are ignored, s.")
-    sharpness: float = setting(20.0, 0.01, 1000, "Weight of one scan; higher trusts the radio map more.")
-    unsurveyed_cost: float = setting(1.0, 0, 100, "How much a scan counts against places far from the survey.")
+    sharpness: float = setting(28.0, 0.01, 1000, "Weight of one scan; higher trusts the radio map more.")
+    unsurveyed_cost: float = setting(0.5, 0, 100, "How much a scan counts against places far from the survey.")
 
 
 class FloorSettings(Section):
@@ -49,9 +49,9 @@ class FilterSettings(Section):
     particles: int = setting(5000, 10, 5_000_000, "Number of particles.")
     heading_offset_rad: float = setting(0.2, 0, 3.2, "Spread of the particles' own heading offsets, rad.")
     heading_offset_steps: float = setting(60.0, 1, 1e6, "Steps over which a heading offset is forgotten.")
-    step_scale_spread: float = setting(0.12, 0, 1, "Spread of the particles' own step length factors.")
+    step_scale_spread: float = setting(0.09, 0, 1, "Spread of the particles' own step length factors.")
     step_scale_steps: float = setting(100.0, 1, 1e6, "Steps over which a step length factor is forgotten.")
-    step_noise_m: float = setting(0.15, 0, 5, "Position noise of each step, in each direction, m.")
+    step_noise_m: float = setting(0.22, 0, 5, "Position noise of each step, in each direction, m.")
     wall_survival: float = setting(0.3, 1e-9, 1, "Factor on the weight of a particle that walks squarely into a wall.")
     standing_weight: float = setting(0.3, 0, 1, "Weight of a scan taken with no step since the one before.")
     lost_probability: float = setting(1e-3, 0, 0.5, "Chance at each scan that the walker is somewhere else entirely.")

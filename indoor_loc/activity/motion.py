@@ -15,7 +15,7 @@ class MotionSensor:
         self._settings = settings
         self._bounce = LowPass(0.05)
         self._sway = LowPass(0.3)
-        self._power = LowPass(0.35)
+        self._power = LowPass(0.25)
         self._rest = 0.0
         self._rest_s = 0.0
         self._gained_m_s = 0.0

@@ -4,7 +4,7 @@ import math
 
 from indoor_loc.activity.climbs import ClimbDetector
 from indoor_loc.activity.motion import MotionSensor
-from indoor_loc.events import Activity, Imu, Pressure
+from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Imu, Pressure
 from indoor_loc.settings import ActivitySettings
 from indoor_loc.smoothing import LowPass
 
@@ -54,6 +54,7 @@ class ActivityRecognizer:
             self._last = Activity(t, climb.activity, climb.began_at, climb.rise_m, True)
         else:
             activity = "walking" if self._motion.walking else "standing"
+            activity = activity if t - self._imu_t < _SILENT_SENSOR_S else UNKNOWN_ACTIVITY
             began_at = self._last.began_at if activity == self._last.activity else t
             self._last = Activity(t, activity, began_at, 0.0, has_barometer)
         return self._last

@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from indoor_loc.activity.recognizer import ActivityRecognizer
-from indoor_loc.events import Activity, Imu, Magnetic, Pressure, Step
+from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Imu, Magnetic, Pressure, Step
 from indoor_loc.pdr.dead_reckoning import DeadReckoning
 from indoor_loc.recordings.recording import Recording
 from indoor_loc.settings import Settings
@@ -71,4 +71,4 @@ def activity_spans(activities: list[Activity]) -> list[dict[str, Any]]:
         if spans:
             spans[-1]["end"] = span["start"]
         spans.append(span)
-    return spans
+    return [span for span in spans if span["activity"] != UNKNOWN_ACTIVITY]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from indoor_loc.events import Activity, Array, FloorEstimate, Likelihood, Pose, StartPose, Step
+from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Array, FloorEstimate, Likelihood, Pose, StartPose, Step
 from indoor_loc.filters import kernels
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.floor_changes import FloorChanges
@@ -39,7 +39,7 @@ class MeshFilter:
         self._level_agreed_at = -math.inf
         self._field: Likelihood | None = None
         self._activity = Activity(-math.inf, "standing", -math.inf)
-        self._climbed_at = self._moved_at = self._pose_t = -math.inf
+        self._climbed_at = self._seen_at = self._moved_at = self._pose_t = -math.inf
         self._stepped_since_scan = True
         self._lost_probability = settings.lost_probability
         self._estimate: Pose | None = None
@@ -56,12 +56,15 @@ class MeshFilter:
             elif not self._activity.has_barometer:
                 self._floor_changes.hop()
             self._stepped_since_scan = True
+            self._seen_at = step.t
             self._changed(step.t)
         return self.pose_at(step.t)
 
     def on_activity(self, activity: Activity) -> Pose | None:
         self._pass_unseen_time(activity.t)
         self._activity = activity
+        if activity.activity != UNKNOWN_ACTIVITY:
+            self._seen_at = activity.t
         if activity.climbing:
             self._climbed_at = activity.t
         return self.pose_at(activity.t)
@@ -160,8 +163,8 @@ class MeshFilter:
 
     def _pass_unseen_time(self, t: float) -> None:
         """While the inertial sensors are silent, the walker may have gone anywhere nearby."""
-        unseen_s = t - max(self._activity.t, self._moved_at)
-        if self._started and t - self._activity.t > _SILENT_IMU_S and 0.5 < unseen_s < math.inf:
+        unseen_s = t - max(self._seen_at, self._moved_at)
+        if self._started and t - self._seen_at > _SILENT_IMU_S and 0.5 < unseen_s < math.inf:
             sigma_m = _UNSEEN_SPEED_M_S * min(unseen_s, math.sqrt(10 * unseen_s), 50)
             self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
             self.cloud.placed_at[:] = t

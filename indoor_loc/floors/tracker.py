@@ -24,12 +24,12 @@ class FloorTracker:
         self._rises_m = site.heights_m[None, :] - site.heights_m[:, None]  # from row to column
         self._costs = np.zeros(len(site.heights_m))
         self._unexplained_m = np.zeros(len(site.heights_m))
-        self._has_barometer = False
+        self._has_barometer = self._climbing = False
         self._activity_t = math.nan
         self._has_evidence = len(site.heights_m) == 1
 
     def on_activity(self, activity: Activity) -> FloorEstimate | None:
-        self._has_barometer = activity.has_barometer
+        self._has_barometer, self._climbing = activity.has_barometer, activity.climbing
         elapsed_s, self._activity_t = activity.t - self._activity_t, activity.t
         if not activity.climbing:
             # What a climb leaves over is the barometer's error, unless another flight follows soon.
@@ -49,11 +49,14 @@ class FloorTracker:
     def _advance(self, rise_m: float, evidence_costs: Array) -> None:
         before_m = self._unexplained_m[:, None]
         after_m = before_m + rise_m - self._rises_m
+        growth_m = np.abs(after_m) - np.abs(before_m)
+        if not self._climbing:
+            # A jump on the radio's word is paid for once; it must not be refunded by jumping back.
+            after_m = np.where(growth_m > 0, 0.0, after_m)
         costs = self._costs[:, None] + self._settings.change_cost * (self._rises_m != 0)
-        if self._has_barometer:
-            costs += self._settings.height_cost_per_m * (np.abs(after_m) - np.abs(before_m))
+        costs += self._settings.height_cost_per_m * growth_m * self._has_barometer
         sources, levels = costs.argmin(axis=0), np.arange(len(costs))
-        self._unexplained_m = after_m[sources, levels] * self._has_barometer
+        self._unexplained_m = after_m[sources, levels]
         self._costs = costs[sources, levels] + evidence_costs
         self._costs -= self._costs.min()
 

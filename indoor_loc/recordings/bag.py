@@ -17,6 +17,7 @@ from indoor_loc.errors import IndoorLocError
 from indoor_loc.messages import TOPIC_TYPES, Encoder, decode, nanoseconds
 from indoor_loc.recordings.recording import Recording, Series
 from indoor_loc.resources import shared_folder
+from indoor_loc.text import read_head
 
 _INPUT_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan", "truth")
 _STORAGE = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
@@ -34,7 +35,8 @@ def typestore() -> Typestore:
 def read_bag(path: Path) -> Recording:
     recording = Recording(path)
     try:
-        found = _read_events(_openable(path, recording.warnings), recording)
+        with TemporaryDirectory() as scratch:
+            found = _read_events(_openable(path, Path(scratch), recording.warnings), recording)
     except IndoorLocError:
         raise
     except Exception as error:  # the library passes on whatever its storage back ends raise
@@ -58,8 +60,12 @@ def read_bag(path: Path) -> Recording:
     return recording
 
 
-def _openable(path: Path, warnings: list[str]) -> Path:
-    if path.is_file() or (path / "metadata.yaml").is_file():
+def _openable(path: Path, scratch: Path, warnings: list[str]) -> Path:
+    if path.is_file():  # the library goes by the file's ending
+        alias = scratch / ("bag.mcap" if read_head(path).startswith(b"\x89MCAP") else "bag.db3")
+        alias.symlink_to(path.resolve())
+        return alias
+    if (path / "metadata.yaml").is_file():
         return path
     files = [*path.glob("*.mcap"), *path.glob("*.db3")]
     if len(files) != 1:

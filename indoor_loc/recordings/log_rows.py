@@ -34,10 +34,11 @@ class LogRows:
     def _check_last_line(self) -> None:
         """A last line with no line end counts if it is as long as the row of its kind before it."""
         last = len(self._lines) - 1
-        for indices in self._indices.values():
+        for tag, indices in self._indices.items():
             if indices[-1:] == [last]:
                 before, after = (self._fields(index) for index in (indices * 2)[-2:])
-                if len(indices) > 1 and (len(after), len(after[-1])) >= (len(before), len(before[-1])):
+                enough = len(after) >= min(len(before), self._widths[tag] + 1) and len(after[-1]) >= len(before[-1])
+                if len(indices) > 1 and enough:
                     return
                 indices.pop()
         self._cut_off_line = last + 1

@@ -20,7 +20,7 @@ def fill_floor_heights(plan: Plan, walks: list[SurveyWalk], storey_height_m: flo
     for walk in walks:
         if len(walk.heights.t):
             t, levels, _ = known_points(walk, plan)
-            rises_m = np.diff(walk.height_at(t))
+            rises_m = walk.height_at(t[1:] + 1) - walk.height_at(t[:-1] - 1)  # just outside the climb
             for leg in np.flatnonzero(np.diff(levels)):
                 equations.append((floor[levels[leg + 1]] - floor[levels[leg]], rises_m[leg]))
     measured = len(equations) > guesses

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+from indoor_loc.activity.recognizer import ActivityRecognizer
+from indoor_loc.evaluation.inspection import activity_spans
+from indoor_loc.events import Imu, Pressure
+from indoor_loc.settings import ActivitySettings
+
+PA_PER_M = 1.2 * 9.81  # the weight of air at 20 °C
+
+
+def spans(heights, walking, push=None, seconds=60, barometer_hz=5):
+    """`heights` is (times, metres); `push` gives the lift's acceleration at a time."""
+    recognizer, reports, random = ActivityRecognizer(ActivitySettings()), [], np.random.default_rng(0)
+    for sample in range(seconds * 25):
+        t = sample / 25
+        if heights and sample % (25 // barometer_hz) == 0:
+            recognizer.on_pressure(Pressure(t, 101_000 - PA_PER_M * np.interp(t, *heights) + random.normal(0, 1.5)))
+        force = 9.81 + 2.5 * walking * np.sin(11 * t) + (push(t) if push else 0) + random.normal(0, 0.05)
+        reports.append(recognizer.on_imu(Imu(t, (0, 0, force))))
+    return activity_spans([report for report in reports if report])
+
+
+def climbs(*arguments, **options):
+    return [span for span in spans(*arguments, **options) if "rise_m" in span]
+
+
+@pytest.mark.parametrize(("walking", "name"), [(True, "walking"), (False, "standing")])
+def test_without_a_barometer_there_is_standing_and_walking(walking, name):
+    assert spans(None, walking)[-1] == {
+        "start": pytest.approx(0, abs=1),
+        "end": pytest.approx(60, abs=1),
+        "activity": name,
+    }
+
+
+@pytest.mark.parametrize("barometer_hz", [1, 25])
+@pytest.mark.parametrize(
+    ("rise_m", "walking", "name"),
+    [(4, True, "stairs_up"), (-4, True, "stairs_down"), (5, False, "escalator_up"), (-5, False, "escalator_down")],
+)
+def test_a_climb_has_its_means_direction_and_height(rise_m, walking, name, barometer_hz):
+    (climb,) = climbs(((20, 38), (0, rise_m)), walking, barometer_hz=barometer_hz)
+    assert climb["activity"] == name
+    assert climb["rise_m"] == pytest.approx(rise_m, abs=0.5)
+    assert climb["start"] == pytest.approx(20, abs=3.5)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_slow_lift_is_known_by_its_push(sign):
+    def push(t):
+        return sign * 0.4 * ((20 < t < 21.25) - (34 < t < 35.25))
+
+    (climb,) = climbs(((20.6, 34.6), (0, sign * 7)), False, push)
+    assert climb["activity"] == ("lift_up" if sign > 0 else "lift_down")
+
+
+def test_a_fast_lift_counts_even_if_its_push_is_missed():
+    (climb,) = climbs(((20, 26), (0, 9)), False)
+    assert (climb["activity"], climb["rise_m"]) == ("lift_up", pytest.approx(9, abs=0.5))
+
+
+def test_weather_is_no_climb():
+    assert climbs(((0, 600), (0, 50 / PA_PER_M)), True, seconds=600) == []
+
+
+@pytest.mark.parametrize("walking", [True, False])
+@pytest.mark.parametrize(
+    "spike", [((20, 20.3, 21, 22), (0, -3, -3, 0)), ((20, 23, 32), (0, 4, 0))], ids=["door", "train"]
+)
+def test_a_pressure_spike_is_no_climb(spike, walking):
+    assert climbs(spike, walking) == []

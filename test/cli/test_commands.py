@@ -1,0 +1,94 @@
+import json
+import lzma
+import shutil
+
+import pytest
+from matplotlib.image import imread
+
+from helpers import ONE_FLOOR, SAMPLES, TOUR, read_csv
+
+LOG = SAMPLES / "survey" / "stairs-and-lift.txt.xz"
+BAD_FILES = {
+    "missing": (None, "no such file"),
+    "empty": (b"", "empty"),
+    "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(200)), "binary file"),
+    "letter": (b"Dear reader,\n", "not a recording"),
+    "cut-off-log": (LOG.read_bytes()[:5000], "cut off"),
+    "cut-off-bag": ((ONE_FLOOR / "one-floor.mcap").read_bytes()[:5000], "cut off"),
+}
+
+
+def test_locate_writes_a_track_for_each_recording(cli, site_path, tmp_path):
+    assert cli("locate", site_path, ONE_FLOOR, LOG, "--out", tmp_path)[0] == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["one-floor.csv", "stairs-and-lift.csv"]
+    last = read_csv(tmp_path / "one-floor.csv")[-1]
+    assert ",".join(last) == "t,x,y,z,floor,yaw,cov_xx,cov_xy,cov_yy,lat,lon"
+    assert (last["floor"], last["z"]) == ("1", "3.600")
+    # The walk ends 42 m east and 4 m north of 50° N, 10° E.
+    assert (float(last["lat"]), float(last["lon"])) == pytest.approx((50 + 4 / 111_229, 10 + 42 / 71_696), abs=3e-5)
+
+
+def test_a_track_is_the_same_alone_in_a_batch_and_on_two_cores(cli, site_path, tmp_path):
+    for name, arguments in (("alone", []), ("batch", [LOG]), ("jobs", [LOG, "--jobs", 2])):
+        assert cli("locate", site_path, *arguments, ONE_FLOOR, "--out", tmp_path / name)[0] == 0
+    assert len({path.read_text() for path in tmp_path.glob("*/one-floor.csv")}) == 1
+
+
+def test_recordings_of_one_name_do_not_overwrite_each_other(cli, site_path, tmp_path):
+    status, _, errors = cli("locate", site_path, TOUR, LOG, "--out", tmp_path)
+    assert (status, "both be written to stairs-and-lift.csv" in errors) == (2, True)
+
+
+def test_evaluate_scores_against_the_truth(cli, site_path):
+    figures = json.loads(cli("evaluate", site_path, SAMPLES / "walks", "--json")[1])
+    assert 0 < figures["median_m"] <= figures["q75_m"] <= figures["ipin_m"] < 3
+    assert figures["points"] == sum(walk["points"] for walk in figures["recordings"].values()) > 150
+    assert "IPIN" in cli("evaluate", site_path, ONE_FLOOR)[1]
+
+
+def test_inspect_needs_no_site(cli):
+    found = json.loads(cli("inspect", ONE_FLOOR, "--json")[1])
+    assert found["sensors"]["accelerometer"]["rate_hz"] == 50
+    assert found["steps"] == pytest.approx((found["duration_s"] - 5) * 1.8, abs=2)
+    assert [span["activity"] for span in found["activities"]] == ["standing", "walking", "standing"]
+    assert "lift_up" in cli("inspect", TOUR)[1]
+
+
+def test_a_converted_log_gives_the_same_track(cli, site_path, tmp_path):
+    assert cli("convert", LOG, tmp_path / "bag")[0] == 0
+    cli("locate", site_path, LOG, tmp_path / "bag", "--out", tmp_path)
+    ends = [read_csv(tmp_path / name)[-1] for name in ("bag.csv", "stairs-and-lift.csv")]
+    assert float(ends[0]["x"]) == pytest.approx(float(ends[1]["x"]), abs=0.3)
+
+
+def test_site_build_takes_several_surveys_and_show_draws_them(cli, tmp_path):
+    surveys = SAMPLES / "survey" / "floor-0.txt.xz", SAMPLES / "survey" / "floor-2.txt.xz"
+    status, output, _ = cli("site", "build", "--survey", *surveys, "--out", tmp_path / "site")
+    assert (status, [line.split()[0] for line in output.splitlines()[:3]]) == (0, ["floor", "0", "2"])
+    assert cli("site", "show", tmp_path / "site", "--out", tmp_path / "site.png")[0] == 0
+    assert imread(tmp_path / "site.png").std() > 0.02
+
+
+def test_a_failed_build_leaves_the_site(cli, site_path, tmp_path):
+    shutil.copytree(site_path, tmp_path / "site")
+    (tmp_path / "blind.txt").write_text(lzma.decompress(LOG.read_bytes()).decode().replace("POSI", "% POSI"))
+    status, _, errors = cli("site", "build", "--survey", LOG, tmp_path / "blind.txt", "--out", tmp_path / "site")
+    assert (status, "blind.txt: a survey walk needs known points" in errors) == (2, True)
+    assert (tmp_path / "site" / "site.yaml").read_text() == (site_path / "site.yaml").read_text()
+
+
+@pytest.mark.parametrize("name", BAD_FILES)
+def test_a_bad_file_is_named_and_the_rest_are_done(cli, site_path, tmp_path, name):
+    content, cause = BAD_FILES[name]
+    if content is not None:
+        (tmp_path / name).write_bytes(content)
+    for command in (["inspect"], ["locate", site_path, "--out", tmp_path / "out"]):
+        status, _, errors = cli(*command, tmp_path / name, *([ONE_FLOOR] if len(command) > 1 else []))
+        assert status == 2
+        assert cause in errors.split(f"{tmp_path / name}:")[1]
+    assert len(read_csv(tmp_path / "out" / "one-floor.csv")) > 100
+
+
+def test_a_folder_that_is_not_a_site_is_named(cli, tmp_path):
+    status, _, errors = cli("locate", tmp_path, ONE_FLOOR, "--out", tmp_path)
+    assert (status, f"{tmp_path}: not a site" in errors) == (2, True)

@@ -1,0 +1,111 @@
+"""The launch files, under ROS 2's own launch tools. Run after `colcon build`, with the workspace sourced."""
+
+import os
+import subprocess
+import time
+from collections import defaultdict
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+# The project's launch/ folder imports as an empty package, so `launch` itself proves nothing.
+for module in ("launch_ros", "launch_pytest", "tf_transformations"):
+    pytest.importorskip(module, reason=f"{module} comes with a ROS 2 installation, and is missing here")
+
+import launch_pytest
+import rclpy
+import tf_transformations
+from ament_index_python import get_package_prefix, get_package_share_path
+from launch import LaunchDescription
+from launch.actions import IncludeLaunchDescription
+from launch_pytest.actions import ReadyToTest
+from rclpy.executors import SingleThreadedExecutor
+
+from graph_checks import EXPECTED_TOPICS, poses_with_transforms, xyz, xyzw
+from helpers import ONE_FLOOR, TOUR
+from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.messages import TOPIC_TYPES, decode
+from indoor_loc.nodes.replay import private_domain
+from indoor_loc.nodes.ros import TopicNode
+from indoor_loc.recordings.reader import read_recording
+
+
+@pytest.fixture(scope="module", autouse=True)
+def domain():
+    with private_domain() as number, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ROS_DOMAIN_ID", str(number))
+        yield
+
+
+def include(name, **arguments):
+    path = get_package_share_path("indoor_loc") / "launch" / name
+    arguments = [(key, str(value)) for key, value in arguments.items()]
+    return LaunchDescription([IncludeLaunchDescription(str(path), launch_arguments=arguments), ReadyToTest()])
+
+
+@launch_pytest.fixture
+def replay(site_path):
+    return include("replay.launch.py", site=site_path, bag=TOUR, rate=8)
+
+
+@launch_pytest.fixture
+def localize(site_path):
+    return include("localize.launch.py", site=site_path, namespace="alice")
+
+
+@contextmanager
+def ros_context():
+    context = rclpy.Context()
+    context.init()
+    yield context
+    context.try_shutdown()
+
+
+def listen_until_the_player_ends(namespace=""):
+    messages = defaultdict(list)
+    with ros_context() as context:
+        node, executor = (
+            TopicNode("listener", namespace=namespace, context=context),
+            SingleThreadedExecutor(context=context),
+        )
+        executor.add_node(node)
+        for topic in EXPECTED_TOPICS:
+            node.listen(topic, messages[topic].append)
+        deadline = time.monotonic() + 280
+        while not messages["location"] or node.count_publishers("/clock"):
+            assert time.monotonic() < deadline, "the replay did not finish"
+            executor.spin_once(timeout_sec=0.1)
+        node.destroy_node()
+    return messages
+
+
+def score(messages, bag, site):
+    track = [decode(TOPIC_TYPES["location"], message, 0.0) for message in messages["location"]]
+    return summarize(point_errors(track, read_recording(bag).truth, site.plan))
+
+
+def matrix(translation, rotation):
+    return tf_transformations.translation_matrix(xyz(translation)) @ tf_transformations.quaternion_matrix(
+        xyzw(rotation)
+    )
+
+
+@pytest.mark.launch(fixture=replay)
+def test_replay_publishes_every_topic_with_consistent_frames_and_a_small_error(site):
+    messages = listen_until_the_player_ends()
+    assert [topic for topic in EXPECTED_TOPICS if not messages[topic]] == []
+    for pose, to_odom, to_base in poses_with_transforms(messages):
+        chained = matrix(to_odom.translation, to_odom.rotation) @ matrix(to_base.translation, to_base.rotation)
+        assert np.allclose(chained, matrix(pose.position, pose.orientation), atol=1e-6)
+    figures = score(messages, TOUR, site)
+    assert figures["median_m"] < 1.5
+    assert figures["floor_accuracy"] > 0.95
+
+
+@pytest.mark.launch(fixture=localize)
+def test_localize_follows_sensors_in_its_namespace(site):
+    player = [f"{get_package_prefix('indoor_loc')}/lib/indoor_loc/player", "--ros-args", "-r", "__ns:=/alice"]
+    with subprocess.Popen([*player, "-p", f"bag:={ONE_FLOOR}", "-p", "rate:=8"], env=os.environ):
+        messages = listen_until_the_player_ends("alice")
+    assert score(messages, ONE_FLOOR, site)["median_m"] < 2

@@ -1,0 +1,77 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from indoor_loc.events import Imu, Magnetic
+from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.settings import PdrSettings
+
+EARTH_FIELD_T = (0, 20e-6, -44e-6)
+
+
+def walk(rate_hz=50, seconds=20, bounce=2.5, attitude=lambda t: Rotation.identity(), field=None, give=("gyroscope",)):
+    """Two steps a second, with the phone turned as `attitude` says."""
+    pdr, steps, random = DeadReckoning(PdrSettings()), [], np.random.default_rng(0)
+    for t in np.arange(0, seconds, 1 / rate_hz).tolist():
+        now = attitude(t)
+        force = now.inv().apply((0, 0, 9.81 - bounce * math.cos(4 * math.pi * t))) + random.normal(0, 0.05, 3)
+        rate = tuple((attitude(t - 1 / rate_hz).inv() * now).as_rotvec() * rate_hz) if "gyroscope" in give else None
+        if "magnetometer" in give:
+            pdr.on_magnetic(Magnetic(t, tuple(now.inv().apply(field(t) if field else EARTH_FIELD_T))))
+        steps.append(pdr.on_imu(Imu(t, tuple(force), rate, tuple(now.as_quat()) if "orientation" in give else None)))
+    return [step for step in steps if step]
+
+
+def facing(degrees, pitch=30):
+    return Rotation.from_euler("ZX", (degrees - 90, pitch), degrees=True)
+
+
+@pytest.mark.parametrize("rate_hz", [20, 50, 200, 500])
+def test_count_and_length_do_not_depend_on_the_sample_rate(rate_hz):
+    steps = walk(rate_hz, seconds=10, give=())
+    assert len(steps) == pytest.approx(20, abs=1)
+    assert steps[-1].length_m == pytest.approx(walk(100, seconds=10, give=())[-1].length_m, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_count_does_not_depend_on_how_the_phone_is_carried(seed):
+    carried = Rotation.from_rotvec(np.random.default_rng(seed).normal(0, 2, 3))
+    assert len(walk(attitude=lambda t: carried)) == pytest.approx(40, abs=1)
+
+
+def test_a_still_phone_takes_no_steps():
+    assert walk(seconds=120, rate_hz=20, bounce=0, give=()) == []
+
+
+def test_length_grows_with_the_fourth_root_of_the_swing():
+    assert walk(bounce=8)[-1].length_m / walk(bounce=2)[-1].length_m == pytest.approx(4**0.25, rel=0.02)
+
+
+@pytest.mark.parametrize("give", [("orientation",), ("magnetometer",), ("gyroscope", "magnetometer")])
+@pytest.mark.parametrize(("degrees", "pitch"), [(0, 0), (90, 30), (-135, 85)])
+def test_heading_is_anticlockwise_from_east(give, degrees, pitch):
+    step = walk(seconds=6, attitude=lambda t: facing(degrees, pitch), give=give)[-1]
+    assert step.north_known
+    assert math.degrees(step.heading_rad) == pytest.approx(degrees, abs=2)
+
+
+def test_the_phones_own_orientation_is_preferred_to_the_magnetometer():
+    everything = ("gyroscope", "magnetometer", "orientation")
+    step = walk(attitude=lambda t: facing(40), field=lambda t: (20e-6, 0, -44e-6), give=everything)[-1]
+    assert math.degrees(step.heading_rad) == pytest.approx(40, abs=1)
+
+
+def test_the_gyroscope_alone_gives_turns_but_not_north():
+    steps = walk(attitude=lambda t: facing(float(np.interp(t, (8, 10), (10, 100)))))
+    assert not steps[-1].north_known
+    assert math.degrees(steps[-1].heading_rad - steps[3].heading_rad) == pytest.approx(90, abs=2)
+
+
+def test_passing_a_magnet_hardly_turns_the_heading():
+    def field(t):
+        return (20e-6, 0, -44e-6) if 25 < t < 26 else EARTH_FIELD_T
+
+    steps = walk(seconds=30, attitude=lambda t: facing(0), field=field, give=("gyroscope", "magnetometer"))
+    assert max(abs(math.degrees(step.heading_rad)) for step in steps[5:]) < 15

@@ -1,0 +1,24 @@
+"""Regression checks on public recordings. docs/data.md says where they come from."""
+
+import json
+
+import pytest
+
+from helpers import REAL_DATA, needs_real_data, read_csv
+
+pytestmark = needs_real_data
+
+
+def test_the_museum_with_no_plan(cli, tmp_path):
+    museum = REAL_DATA / "museum"
+    assert cli("site", "build", "--survey", museum / "survey", "--out", tmp_path / "site")[0] == 0
+    figures = json.loads(cli("evaluate", tmp_path / "site", museum / "test", "--json", "--jobs", 2)[1])
+    assert figures["median_m"] <= 3.0
+    assert figures["q75_m"] <= 5.0
+    assert figures["floor_accuracy"] >= 0.95
+
+
+def test_steps_are_counted_however_the_phone_is_carried(cli):
+    for row in read_csv(REAL_DATA / "steps" / "steps.csv"):
+        found = json.loads(cli("inspect", REAL_DATA / "steps" / row["recording"], "--json")[1])
+        assert found["steps"] == pytest.approx(int(row["steps"]), rel=0.03), row["recording"]
