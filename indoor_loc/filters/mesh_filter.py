@@ -14,7 +14,7 @@ from indoor_loc.site.site import Site
 
 _HISTORY_LENGTH = 24
 _SILENT_IMU_S = 2.0
-_UNSEEN_SPEED_M_S = 0.8
+_UNSEEN_SPREAD_M = 1.8  # in one second
 _FLOOR_PATIENCE_S = 5.0
 _RECENT_CLIMB_S = 10.0
 _LOST_AFTER_FLOOR_CHANGE = 0.2
@@ -165,7 +165,7 @@ class MeshFilter:
         """While the inertial sensors are silent, the walker may have gone anywhere nearby."""
         unseen_s = t - max(self._seen_at, self._moved_at)
         if self._started and t - self._seen_at > _SILENT_IMU_S and 0.5 < unseen_s < math.inf:
-            sigma_m = _UNSEEN_SPEED_M_S * min(unseen_s, math.sqrt(10 * unseen_s), 50)
+            sigma_m = _UNSEEN_SPREAD_M * math.sqrt(min(unseen_s, 600))
             self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
             self.cloud.placed_at[:] = t
             self._stepped_since_scan = True

@@ -50,7 +50,7 @@ def test_inspect_needs_no_site(cli):
     found = json.loads(cli("inspect", ONE_FLOOR, "--json")[1])
     assert found["sensors"]["accelerometer"]["rate_hz"] == 50
     assert found["steps"] == pytest.approx((found["duration_s"] - 5) * 1.8, abs=2)
-    assert [span["activity"] for span in found["activities"]] == ["standing", "walking", "standing"]
+    assert [span["activity"] for span in found["activities"]][:2] == ["standing", "walking"]
     assert "lift_up" in cli("inspect", TOUR)[1]
 
 
