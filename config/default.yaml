@@ -1,66 +1,134 @@
 # The default settings, written by `make docs` from indoor_loc/settings.py.
 
 pdr:
+  # Valley-to-peak swings, or Fetzer's threshold.
+  step_detector: peaks
   # Time constant of the low-pass before step detection, s.
   step_smoothing_s: 0.08
   # Smallest valley-to-peak acceleration of a step, m/s².
   smallest_swing_m_s2: 0.7
   # Shortest time between two steps, s.
   shortest_step_s: 0.3
+  # Weinberg's model, the same with a gain that follows the phone's speed, or a constant.
+  step_length: weinberg
   # Step length in m is this times the fourth root of the swing.
   weinberg_gain: 0.5
+  # The constant step length, m.
+  fixed_step_m: 0.7
+  # Gyroscope pulled towards the compass, De Cock's adaptive weights, or turns alone.
+  heading: complementary
   # Use the phone's own orientation as the compass, when it gives one.
   use_orientation: true
   # How slowly the compass corrects the gyroscope, s.
   compass_time_constant_s: 10.0
+  # Learn the gyroscope's bias whenever the phone is still.
+  learn_gyroscope_bias: true
+  # Fit an ellipsoid to the field once the phone has been turned about.
+  calibrate_magnetometer: true
   # Angle from the top of the phone to the way of walking, rad.
   mounting_yaw_rad: 0.0
 
 activity:
+  # Barometric slopes, Fetzer's thresholds, or De Cock's lift and stairs detectors.
+  detector: slopes
   # RMS acceleration above which the walker is walking, m/s².
   walking_m_s2: 0.45
-  # Vertical speed at which a climb may have begun, m/s.
+  # Vertical speed at which a slope may have begun, m/s.
   climb_rate_m_s: 0.08
-  # Height change that confirms a climb, m.
+  # Height change that confirms a slope as a climb, m.
   climb_height_m: 1.4
 
 wifi:
+  # Which of the site's radio models gives the expected strengths.
+  model: residual
+  # Likeness of the whole scan, or a Gaussian per reading.
+  score: cosine
   # Readings last seen longer ago than this are ignored, s.
   oldest_reading_s: 5.0
-  # Weight of one scan; higher trusts the radio map more.
-  sharpness: 28.0
-  # How much a scan counts against places far from the survey.
+  # Weight of the cosine; higher trusts the radio map more.
+  sharpness: 24.0
+  # With the cosine, how much the scan's overall loudness counts.
+  loudness_weight: 0.1
+  # With the cosine, how much places far from the survey lose.
   unsurveyed_cost: 0.5
+  # Standard deviation of the Gaussian, dB.
+  sigma_db: 8.0
+  # A scan's Gaussians count as at most this many.
+  independent_readings: 10
+  # Scans whose quality factor is below this are ignored.
+  lowest_quality: 0.0
+  # Ignore a radio with four or more networks if only one was heard.
+  drop_lone_virtual: false
+  # Remove each access point's bias, found by matching distributions.
+  self_calibration: false
+  # Learn while walking how much louder this phone reads than the survey's.
+  learn_phone_offset: true
 
 floor:
-  # Cost of any change of floor, in log-likelihood.
+  # Pay once for height left unexplained, or De Cock's cost at every update.
+  costs: potential
+  # Cost of any change of floor; with `decock`, of each storey.
   change_cost: 4.0
   # Cost of each metre that barometer and floors disagree by.
   height_cost_per_m: 5.0
   # Most that one scan can count against a floor.
   largest_evidence: 3.0
+  # Take the activity's climbs into account.
+  use_climbs: true
 
 filter:
   # Number of particles.
   particles: 5000
+  # Start with this many, if it is more, until they thin out.
+  initial_particles: 0
+  # Free movement on the mesh, or Ebner's walk on a grid.
+  transition: mesh
+  # Distance between the nodes of the grid, m.
+  grid_spacing_m: 0.3
   # Spread of the particles' own heading offsets, rad.
   heading_offset_rad: 0.2
   # Steps over which a heading offset is forgotten.
   heading_offset_steps: 60.0
+  # While north is unknown, the heading noise of each step, rad.
+  turn_noise_rad: 0.02
+  # Weight of a heading within 120° of the compass; 0.5 is off.
+  compass_preference: 0.5
   # Spread of the particles' own step length factors.
   step_scale_spread: 0.09
   # Steps over which a step length factor is forgotten.
   step_scale_steps: 100.0
   # Position noise of each step, in each direction, m.
   step_noise_m: 0.22
-  # Factor on the weight of a particle that walks squarely into a wall.
+  # A blocked particle slides and loses weight, is removed, or is drawn again nearby.
+  at_walls: slide
+  # Factor on the weight of one that slides squarely into a wall.
   wall_survival: 0.3
   # Weight of a scan taken with no step since the one before.
   standing_weight: 0.3
   # Chance at each scan that the walker is somewhere else entirely.
   lost_probability: 0.001
-  # Chance that a climbing walker is on stairs or in a lift.
+  # Chance at each step that a particle is put anywhere in the building.
+  random_redraw: 0.0
+  # Redraw blocked particles further as the cloud and the Wi-Fi disagree.
+  divergence_reach: false
+  # Chance that a blocked particle steps through the wall.
+  through_wall: 0.0
+  # Chance that a climbing walker is in a link; 0.5 is off.
   link_preference: 0.75
+  # Length of a step on stairs, m; 0 keeps the measured length.
+  tread_m: 0.3
+  # An escalator's rise over its run; 0 does not carry particles.
+  escalator_slope: 0.577
+  # When satellite fixes count.
+  gnss: without_wifi
+  # Weighted mean, geometric median, best particle, mode of the density, or heaviest cluster.
+  estimate: mean
+  # Standard deviation of the density's kernel, m.
+  kde_bandwidth_m: 1.0
+  # Neighbourhood of DBSCAN, m.
+  cluster_radius_m: 0.6
+  # Steps and scans over which backtracking corrects the past.
+  tail_length: 150
   # Added to the particles' spread for errors they all share, m.
   smallest_sigma_m: 1.5
 
@@ -71,7 +139,17 @@ site:
   storey_height_m: 4.5
   # With no plan, how far from the survey's tracks is walkable, m.
   track_margin_m: 2.5
+  # Treat the virtual networks of one radio as one access point.
+  group_virtual: true
+  # Leave out hotspots, and networks that moved or vanished during the survey.
+  drop_transient: true
+  # How Ebner's fits find unknown positions.
+  solver: least_squares
+  # Side of the square radio regions, where the plan draws none, m.
+  region_size_m: 40.0
   # Distance over which the radio model's errors are alike, m.
   residual_length_m: 20.0
+  # How alike those errors are on neighbouring floors.
+  residual_across_floors: 0.5
   # Variance of one scan's noise, relative to the model's error.
-  residual_noise: 0.7
+  residual_noise: 0.6

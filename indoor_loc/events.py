@@ -64,6 +64,8 @@ class Step(NamedTuple):
     length_m: float
     heading_rad: float  # anticlockwise from east if `north_known`, else from an arbitrary direction
     north_known: bool = True
+    compass_rad: float = 0.0  # the compass alone, if `has_compass`
+    has_compass: bool = False
 
 
 class Activity(NamedTuple):

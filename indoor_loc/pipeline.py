@@ -11,10 +11,44 @@ from indoor_loc.radio.wifi import WifiLikelihood
 from indoor_loc.settings import Settings
 from indoor_loc.site.site import Site
 
-Input = Imu | Magnetic | Pressure | Scan | Fix | StartPose | Step | Activity | Likelihood
+Evidence = Step | Activity | Likelihood | Fix | StartPose
+Input = Imu | Magnetic | Pressure | Scan | Evidence
 
 _LONGEST_POSE_GAP_S = 0.45
 _LONGEST_FILLED_SILENCE_S = 3600.0
+
+
+class Sensing:
+    """The three stages that read sensors. What is evidence already passes through."""
+
+    def __init__(self, site: Site, settings: Settings) -> None:
+        self._pdr = DeadReckoning(settings.pdr)
+        self._activity = ActivityRecognizer(settings.activity)
+        self._wifi = WifiLikelihood(site, settings.wifi)
+
+    def update(self, event: Input) -> Iterable[Evidence]:
+        if isinstance(event, Imu):
+            return filter(None, (self._pdr.on_imu(event), self._activity.on_imu(event)))
+        if isinstance(event, Magnetic):
+            self._pdr.on_magnetic(event)
+            return ()
+        if isinstance(event, Pressure):
+            return filter(None, (self._activity.on_pressure(event),))
+        return filter(None, (self._wifi.on_scan(event) if isinstance(event, Scan) else event,))
+
+
+def apply_evidence(tracker: MeshFilter, evidence: Evidence) -> Pose | None:
+    match evidence:
+        case Step():
+            return tracker.on_step(evidence)
+        case Activity():
+            return tracker.on_activity(evidence)
+        case Likelihood():
+            return tracker.on_likelihood(evidence)
+        case Fix():
+            return tracker.on_fix(evidence)
+    tracker.on_start_pose(evidence)
+    return None
 
 
 class Localizer:
@@ -22,55 +56,31 @@ class Localizer:
 
     def __init__(self, site: Site, settings: Settings | None = None, seed: int = 0) -> None:
         settings = settings or Settings()
-        self._pdr = DeadReckoning(settings.pdr)
-        self._activity = ActivityRecognizer(settings.activity)
-        self._wifi = WifiLikelihood(site, settings.wifi)
+        self._sensing = Sensing(site, settings)
         self._floors = FloorTracker(site, settings.floor)
-        self.filter = MeshFilter(site, settings.filter, seed)
-        self._new_poses: list[Pose] = []
+        self._filter = MeshFilter(site, settings.filter, seed)
         self._pose_t: float | None = None
 
     def update(self, event: Input) -> list[Pose]:
         """The poses that this event gives rise to; mostly none or one."""
-        if not isinstance(event, StartPose):
-            self._fill_silence(event.t)
-        self._route(event)
-        poses, self._new_poses = self._new_poses, []
+        poses: list[Pose] = []
+        # A track has at least two rows a second, even while no sensor speaks.
+        while self._pose_t is not None and not isinstance(event, StartPose):
+            if not _LONGEST_POSE_GAP_S < event.t - self._pose_t < _LONGEST_FILLED_SILENCE_S:
+                break
+            self._keep(self._filter.pose_at(self._pose_t + _LONGEST_POSE_GAP_S - 0.05), poses)
+        for evidence in self._sensing.update(event):
+            self._keep(apply_evidence(self._filter, evidence), poses)
+            floor = self._floors.on_activity(evidence) if isinstance(evidence, Activity) else None
+            floor = self._floors.on_likelihood(evidence) if isinstance(evidence, Likelihood) else floor
+            if floor:
+                self._keep(self._filter.on_floor(floor), poses)
         return poses
 
     def run(self, events: Iterable[Input]) -> list[Pose]:
         return [pose for event in events for pose in self.update(event)]
 
-    def _route(self, event: Input | None) -> None:
-        if event is None:
-            return
-        if isinstance(event, Imu):
-            self._route(self._pdr.on_imu(event))
-            self._route(self._activity.on_imu(event))
-        elif isinstance(event, Magnetic):
-            self._pdr.on_magnetic(event)
-        elif isinstance(event, Pressure):
-            self._route(self._activity.on_pressure(event))
-        elif isinstance(event, Scan):
-            self._route(self._wifi.on_scan(event))
-        elif isinstance(event, Step):
-            self._emit(self.filter.on_step(event))
-        elif isinstance(event, Activity):
-            self._emit(self.filter.on_activity(event))
-            if floor := self._floors.on_activity(event):
-                self._emit(self.filter.on_floor(floor))
-        elif isinstance(event, Likelihood):
-            self._emit(self.filter.on_likelihood(event))
-            self._emit(self.filter.on_floor(self._floors.on_likelihood(event)))
-        elif isinstance(event, StartPose):
-            self.filter.on_start_pose(event)
-
-    def _fill_silence(self, t: float) -> None:
-        """A track has at least two rows a second, even while no sensor speaks."""
-        while self._pose_t is not None and _LONGEST_POSE_GAP_S < t - self._pose_t < _LONGEST_FILLED_SILENCE_S:
-            self._emit(self.filter.pose_at(self._pose_t + _LONGEST_POSE_GAP_S - 0.05))
-
-    def _emit(self, pose: Pose | None) -> None:
+    def _keep(self, pose: Pose | None, poses: list[Pose]) -> None:
         if pose:
-            self._new_poses.append(pose)
+            poses.append(pose)
             self._pose_t = pose.t

@@ -1,6 +1,6 @@
 """Every setting, once. ROS parameters, config files, `--set` and the reference page follow from these classes."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -18,44 +18,95 @@ class Section(BaseModel):
 
 
 class PdrSettings(Section):
+    step_detector: Literal["peaks", "threshold"] = choice("peaks", "Valley-to-peak swings, or Fetzer's threshold.")
     step_smoothing_s: float = setting(0.08, 0.01, 0.3, "Time constant of the low-pass before step detection, s.")
     smallest_swing_m_s2: float = setting(0.7, 0.05, 10, "Smallest valley-to-peak acceleration of a step, m/s².")
     shortest_step_s: float = setting(0.3, 0.1, 1, "Shortest time between two steps, s.")
+    step_length: Literal["weinberg", "speed", "fixed"] = choice(
+        "weinberg", "Weinberg's model, the same with a gain that follows the phone's speed, or a constant."
+    )
     weinberg_gain: float = setting(0.5, 0.1, 2, "Step length in m is this times the fourth root of the swing.")
+    fixed_step_m: float = setting(0.7, 0.1, 2, "The constant step length, m.")
+    heading: Literal["complementary", "adaptive", "gyroscope"] = choice(
+        "complementary", "Gyroscope pulled towards the compass, De Cock's adaptive weights, or turns alone."
+    )
     use_orientation: bool = choice(True, "Use the phone's own orientation as the compass, when it gives one.")
     compass_time_constant_s: float = setting(10.0, 0.01, 3600, "How slowly the compass corrects the gyroscope, s.")
+    learn_gyroscope_bias: bool = choice(True, "Learn the gyroscope's bias whenever the phone is still.")
+    calibrate_magnetometer: bool = choice(True, "Fit an ellipsoid to the field once the phone has been turned about.")
     mounting_yaw_rad: float = setting(0.0, -6.3, 6.3, "Angle from the top of the phone to the way of walking, rad.")
 
 
 class ActivitySettings(Section):
+    detector: Literal["slopes", "fetzer", "decock"] = choice(
+        "slopes", "Barometric slopes, Fetzer's thresholds, or De Cock's lift and stairs detectors."
+    )
     walking_m_s2: float = setting(0.45, 0.01, 10, "RMS acceleration above which the walker is walking, m/s².")
-    climb_rate_m_s: float = setting(0.08, 0.01, 2, "Vertical speed at which a climb may have begun, m/s.")
-    climb_height_m: float = setting(1.4, 0.1, 10, "Height change that confirms a climb, m.")
+    climb_rate_m_s: float = setting(0.08, 0.01, 2, "Vertical speed at which a slope may have begun, m/s.")
+    climb_height_m: float = setting(1.4, 0.1, 10, "Height change that confirms a slope as a climb, m.")
+
+
+RadioModel = Literal[
+    "residual", "empirical", "shared", "per_access_point", "unknown_position", "per_floor", "per_region", "walls"
+]
 
 
 class WifiSettings(Section):
+    model: RadioModel = choice("residual", "Which of the site's radio models gives the expected strengths.")
+    score: Literal["cosine", "gaussian"] = choice("cosine", "Likeness of the whole scan, or a Gaussian per reading.")
     oldest_reading_s: float = setting(5.0, 0.1, 600, "Readings last seen longer ago than this are ignored, s.")
-    sharpness: float = setting(28.0, 0.01, 1000, "Weight of one scan; higher trusts the radio map more.")
-    unsurveyed_cost: float = setting(0.5, 0, 100, "How much a scan counts against places far from the survey.")
+    sharpness: float = setting(24.0, 0.01, 1000, "Weight of the cosine; higher trusts the radio map more.")
+    loudness_weight: float = setting(0.1, 0, 10, "With the cosine, how much the scan's overall loudness counts.")
+    unsurveyed_cost: float = setting(0.5, 0, 100, "With the cosine, how much places far from the survey lose.")
+    sigma_db: float = setting(8.0, 0.5, 100, "Standard deviation of the Gaussian, dB.")
+    independent_readings: int = setting(10, 1, 100_000, "A scan's Gaussians count as at most this many.")
+    lowest_quality: float = setting(0.0, 0, 1, "Scans whose quality factor is below this are ignored.")
+    drop_lone_virtual: bool = choice(False, "Ignore a radio with four or more networks if only one was heard.")
+    self_calibration: bool = choice(False, "Remove each access point's bias, found by matching distributions.")
+    learn_phone_offset: bool = choice(True, "Learn while walking how much louder this phone reads than the survey's.")
 
 
 class FloorSettings(Section):
-    change_cost: float = setting(4.0, 0, 1000, "Cost of any change of floor, in log-likelihood.")
+    costs: Literal["potential", "decock"] = choice(
+        "potential", "Pay once for height left unexplained, or De Cock's cost at every update."
+    )
+    change_cost: float = setting(4.0, 0, 1000, "Cost of any change of floor; with `decock`, of each storey.")
     height_cost_per_m: float = setting(5.0, 0, 1000, "Cost of each metre that barometer and floors disagree by.")
     largest_evidence: float = setting(3.0, 0.01, 1000, "Most that one scan can count against a floor.")
+    use_climbs: bool = choice(True, "Take the activity's climbs into account.")
 
 
 class FilterSettings(Section):
     particles: int = setting(5000, 10, 5_000_000, "Number of particles.")
+    initial_particles: int = setting(0, 0, 5_000_000, "Start with this many, if it is more, until they thin out.")
+    transition: Literal["mesh", "grid"] = choice("mesh", "Free movement on the mesh, or Ebner's walk on a grid.")
+    grid_spacing_m: float = setting(0.3, 0.1, 2, "Distance between the nodes of the grid, m.")
     heading_offset_rad: float = setting(0.2, 0, 3.2, "Spread of the particles' own heading offsets, rad.")
     heading_offset_steps: float = setting(60.0, 1, 1e6, "Steps over which a heading offset is forgotten.")
+    turn_noise_rad: float = setting(0.02, 0, 3.2, "While north is unknown, the heading noise of each step, rad.")
+    compass_preference: float = setting(0.5, 0.5, 0.999, "Weight of a heading within 120° of the compass; 0.5 is off.")
     step_scale_spread: float = setting(0.09, 0, 1, "Spread of the particles' own step length factors.")
     step_scale_steps: float = setting(100.0, 1, 1e6, "Steps over which a step length factor is forgotten.")
     step_noise_m: float = setting(0.22, 0, 5, "Position noise of each step, in each direction, m.")
-    wall_survival: float = setting(0.3, 1e-9, 1, "Factor on the weight of a particle that walks squarely into a wall.")
+    at_walls: Literal["slide", "remove", "redraw"] = choice(
+        "slide", "A blocked particle slides and loses weight, is removed, or is drawn again nearby."
+    )
+    wall_survival: float = setting(0.3, 1e-9, 1, "Factor on the weight of one that slides squarely into a wall.")
     standing_weight: float = setting(0.3, 0, 1, "Weight of a scan taken with no step since the one before.")
     lost_probability: float = setting(1e-3, 0, 0.5, "Chance at each scan that the walker is somewhere else entirely.")
-    link_preference: float = setting(0.75, 0.5, 0.999, "Chance that a climbing walker is on stairs or in a lift.")
+    random_redraw: float = setting(0.0, 0, 1, "Chance at each step that a particle is put anywhere in the building.")
+    divergence_reach: bool = choice(False, "Redraw blocked particles further as the cloud and the Wi-Fi disagree.")
+    through_wall: float = setting(0.0, 0, 1, "Chance that a blocked particle steps through the wall.")
+    link_preference: float = setting(0.75, 0.5, 0.999, "Chance that a climbing walker is in a link; 0.5 is off.")
+    tread_m: float = setting(0.3, 0, 2, "Length of a step on stairs, m; 0 keeps the measured length.")
+    escalator_slope: float = setting(0.577, 0, 10, "An escalator's rise over its run; 0 does not carry particles.")
+    gnss: Literal["never", "without_wifi", "always"] = choice("without_wifi", "When satellite fixes count.")
+    estimate: Literal["mean", "median", "best", "kde", "clusters"] = choice(
+        "mean", "Weighted mean, geometric median, best particle, mode of the density, or heaviest cluster."
+    )
+    kde_bandwidth_m: float = setting(1.0, 0.1, 50, "Standard deviation of the density's kernel, m.")
+    cluster_radius_m: float = setting(0.6, 0.05, 50, "Neighbourhood of DBSCAN, m.")
+    tail_length: int = setting(150, 24, 100_000, "Steps and scans over which backtracking corrects the past.")
     smallest_sigma_m: float = setting(1.5, 0.01, 100, "Added to the particles' spread for errors they all share, m.")
 
 
@@ -63,8 +114,13 @@ class SiteSettings(Section):
     point_spacing_m: float = setting(1.5, 0.25, 20, "Distance between the sample points of likelihood fields, m.")
     storey_height_m: float = setting(4.5, 1, 50, "Floor height where neither plan nor survey gives one, m.")
     track_margin_m: float = setting(2.5, 0.3, 50, "With no plan, how far from the survey's tracks is walkable, m.")
+    group_virtual: bool = choice(True, "Treat the virtual networks of one radio as one access point.")
+    drop_transient: bool = choice(True, "Leave out hotspots, and networks that moved or vanished during the survey.")
+    solver: Literal["least_squares", "genetic"] = choice("least_squares", "How Ebner's fits find unknown positions.")
+    region_size_m: float = setting(40.0, 5, 1000, "Side of the square radio regions, where the plan draws none, m.")
     residual_length_m: float = setting(20.0, 0.5, 100, "Distance over which the radio model's errors are alike, m.")
-    residual_noise: float = setting(0.7, 0.01, 100, "Variance of one scan's noise, relative to the model's error.")
+    residual_across_floors: float = setting(0.5, 0, 0.95, "How alike those errors are on neighbouring floors.")
+    residual_noise: float = setting(0.6, 0.01, 100, "Variance of one scan's noise, relative to the model's error.")
 
 
 class Settings(Section):

@@ -1,6 +1,7 @@
 """Causal smoothing that does not depend on the sample rate."""
 
 import math
+from collections import deque
 
 
 class LowPass:
@@ -18,4 +19,20 @@ class LowPass:
         gain = min(dt_s / (self._time_constant_s + dt_s / 2), 1.0)
         self._first += gain * (sample - self._first)
         self.value += gain * (self._first - self.value)
+        return self.value
+
+
+class MovingMean:
+    def __init__(self, window_s: float) -> None:
+        self._window_s = window_s
+        self._samples: deque[tuple[float, float]] = deque()
+        self._sum = 0.0
+        self.value = math.nan
+
+    def update(self, t: float, sample: float) -> float:
+        self._samples.append((t, sample))
+        self._sum += sample
+        while self._samples[0][0] <= t - self._window_s:
+            self._sum -= self._samples.popleft()[1]
+        self.value = self._sum / len(self._samples)
         return self.value

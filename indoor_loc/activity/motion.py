@@ -1,13 +1,20 @@
 """What the accelerometer says: walking or not, and the push of a lift."""
 
 import math
+from typing import NamedTuple
 
 from indoor_loc.settings import ActivitySettings
 from indoor_loc.smoothing import LowPass
 
 _REST_TIME_CONSTANT_S = 8.0
 _PUSH_M_S2 = 0.15
+_LONGEST_PUSH_S = 6.0
 _PUSH_SPEED_M_S = 0.35
+
+
+class Push(NamedTuple):
+    t: float  # its middle
+    speed_m_s: float  # gained upwards
 
 
 class MotionSensor:
@@ -19,7 +26,9 @@ class MotionSensor:
         self._rest = 0.0
         self._rest_s = 0.0
         self._gained_m_s = 0.0
+        self._push_began_at = 0.0
         self.walking = False
+        self.finished_push: Push | None = None
         self.last_push = {1: -math.inf, -1: -math.inf}  # by direction
 
     def update(self, t: float, dt_s: float, magnitude: float) -> None:
@@ -30,10 +39,13 @@ class MotionSensor:
         # A lift starts and stops with a push that lasts a second or more (De Cock et al. 2021, 3.3.1).
         excess = sway - self._rest if self._rest_s else 0.0
         self._rest_s = min(self._rest_s + dt_s, _REST_TIME_CONSTANT_S)
-        if self._rest_s and abs(excess) < 1.5:
+        pushing = abs(self._gained_m_s) > _PUSH_SPEED_M_S / 2 and t - self._push_began_at < _LONGEST_PUSH_S
+        if self._rest_s and abs(excess) < 1.5 and not pushing:
             self._rest += dt_s / self._rest_s * (sway - self._rest)
         if self.walking or abs(excess) < _PUSH_M_S2 or excess * self._gained_m_s < 0:
-            self._gained_m_s = 0.0
+            if abs(self._gained_m_s) > _PUSH_SPEED_M_S:
+                self.finished_push = Push((self._push_began_at + t) / 2, self._gained_m_s)
+            self._gained_m_s, self._push_began_at = 0.0, t
         else:
             self._gained_m_s += excess * dt_s
         if abs(self._gained_m_s) > _PUSH_SPEED_M_S:

@@ -2,11 +2,12 @@
 
 import math
 
-from indoor_loc.activity.climbs import ClimbDetector
-from indoor_loc.activity.motion import MotionSensor
+from indoor_loc.activity.decock import LiftAndStairsDetector
+from indoor_loc.activity.detector import Detector
+from indoor_loc.activity.fetzer import ThresholdDetector
+from indoor_loc.activity.slopes import SlopeDetector
 from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Imu, Pressure
 from indoor_loc.settings import ActivitySettings
-from indoor_loc.smoothing import LowPass
 
 _REPORT_PERIOD_S = 0.25
 _SILENT_SENSOR_S = 5.0
@@ -22,10 +23,9 @@ class ActivityRecognizer:
     """Standing, walking or climbing, and by how much, four times a second."""
 
     def __init__(self, settings: ActivitySettings) -> None:
-        self._settings = settings
-        self._motion = MotionSensor(settings)
-        self._climbs = ClimbDetector(settings, self._motion)
-        self._height = LowPass(0.5)
+        self._detector: Detector = ThresholdDetector()
+        if settings.detector != "fetzer":
+            self._detector = (SlopeDetector if settings.detector == "slopes" else LiftAndStairsDetector)(settings)
         self._imu_t = self._pressure_t = -math.inf
         self._last = Activity(-math.inf, "", -math.inf)
 
@@ -34,13 +34,15 @@ class ActivityRecognizer:
             return None
         dt_s = min(sample.t - self._imu_t, _REPORT_PERIOD_S)
         self._imu_t = sample.t
-        self._motion.update(sample.t, dt_s, math.hypot(*sample.acceleration))
+        self._detector.on_acceleration(sample.t, dt_s, math.hypot(*sample.acceleration))
         return self._report(sample.t)
 
     def on_pressure(self, sample: Pressure) -> Activity | None:
         if sample.t <= self._pressure_t or sample.pressure_pa <= 0:
             return None
-        self._height.update(height_from_pressure(sample.pressure_pa), min(sample.t - self._pressure_t, 10))
+        self._detector.on_height(
+            sample.t, min(sample.t - self._pressure_t, 10), height_from_pressure(sample.pressure_pa)
+        )
         self._pressure_t = sample.t
         return self._report(sample.t) if sample.t - self._imu_t > _SILENT_SENSOR_S else None
 
@@ -49,11 +51,11 @@ class ActivityRecognizer:
         if t // _REPORT_PERIOD_S <= max(self._last.t, -1e12) // _REPORT_PERIOD_S:
             return None
         has_barometer = t - self._pressure_t < _SILENT_SENSOR_S
-        climb = self._climbs.update(t, self._height.value) if has_barometer else None
+        climb = self._detector.climb(t, has_barometer)
         if climb:
-            self._last = Activity(t, climb.activity, climb.began_at, climb.rise_m, True)
+            self._last = Activity(t, climb.activity, climb.began_at, climb.rise_m, has_barometer)
         else:
-            activity = "walking" if self._motion.walking else "standing"
+            activity = "walking" if self._detector.walking else "standing"
             activity = activity if t - self._imu_t < _SILENT_SENSOR_S else UNKNOWN_ACTIVITY
             began_at = self._last.began_at if activity == self._last.activity else t
             self._last = Activity(t, activity, began_at, 0.0, has_barometer)

@@ -9,7 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indoor_loc.cli.console import show_progress, warn
-from indoor_loc.cli.options import Config, Jobs, Json, Method, Overrides, RecordingPaths, Seed, SitePath, settings_from
+from indoor_loc.cli.options import (
+    Config,
+    Jobs,
+    Json,
+    Method,
+    Overrides,
+    RecordingPaths,
+    Seed,
+    SitePath,
+    Smooth,
+    settings_from,
+)
 from indoor_loc.errors import IndoorLocError
 
 if TYPE_CHECKING:
@@ -20,6 +31,7 @@ def locate(
     site_path: SitePath,
     recordings: RecordingPaths,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write one CSV track a recording.")],
+    smooth: Smooth = False,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
@@ -39,7 +51,7 @@ def locate(
             raise IndoorLocError(f"{other} and {path} would both be written to {recording_name(path)}.csv; rename one")
     out.mkdir(parents=True, exist_ok=True)
     failures: list[str] = []
-    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs), paths, failures):
+    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs, smooth), paths, failures):
         write_track(out / f"{recording_name(outcome.path)}.csv", map(site.location_of, outcome.track))
     print(f"{len(paths) - len(failures)} track(s) in {out}")
     _exit_on(failures)
@@ -49,6 +61,7 @@ def evaluate(
     site_path: SitePath,
     recordings: RecordingPaths,
     as_json: Json = False,
+    smooth: Smooth = False,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
@@ -57,26 +70,38 @@ def evaluate(
 ) -> None:
     """Score tracks against the recordings' known points."""
     from indoor_loc.evaluation.batch import locate_all, open_site
-    from indoor_loc.evaluation.metrics import point_errors, summarize
+    from indoor_loc.evaluation.metrics import floors_visited, point_errors, summarize
     from indoor_loc.recordings.reader import find_recordings
 
     settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
     failures: list[str] = []
-    errors, walks = [], {}
-    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs), paths, failures):
+    errors, walks, floors = [], {}, {}
+    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs, smooth), paths, failures):
         try:
             if len(outcome.truth) < 2:
                 raise IndoorLocError("scoring needs at least two known points")
-            found = point_errors(outcome.track, outcome.truth, site.plan)
+            found = point_errors(outcome.track, outcome.truth, site.plan, smooth)
         except IndoorLocError as error:
             failures.append(f"{outcome.path}: {error}")
             continue
         errors += found
         walks[str(outcome.path)] = summarize(found)
+        floors[str(outcome.path)] = {
+            "floors": floors_visited(outcome.track),
+            "true_floors": floors_visited(outcome.truth),
+        }
     if errors and as_json:
-        print(json.dumps({**summarize(errors), "recordings": walks}, indent=2))
+        print(
+            json.dumps(
+                {**summarize(errors), "recordings": {name: walks[name] | floors[name] for name in walks}}, indent=2
+            )
+        )
     elif errors:
         print(score_table({**walks, "all": summarize(errors)} if len(walks) > 1 else walks))
+        for name, visited in floors.items():
+            if max(map(len, visited.values())) > 1:
+                found_floors, true_floors = (" → ".join(names) for names in visited.values())
+                print(f"{name}\n  floors found: {found_floors}\n  true floors:  {true_floors}")
     _exit_on(failures)
 
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indoor_loc.cli.console import show_progress, warn
-from indoor_loc.cli.options import Config, Overrides, SitePath, settings_from
+from indoor_loc.cli.options import Config, Method, Overrides, SitePath, settings_from
+from indoor_loc.errors import IndoorLocError
 
 if TYPE_CHECKING:
     from indoor_loc.site.site import Site
@@ -35,21 +36,32 @@ def build(
 def show(
     site_path: SitePath,
     out: Annotated[Path | None, typer.Option(metavar="PICTURE.png", help="Draw the floors into this file.")] = None,
+    access_point: Annotated[str | None, typer.Option(metavar="ID", help="Draw this access point's map.")] = None,
+    coverage: Annotated[bool, typer.Option("--coverage", help="Draw how well the survey covers each place.")] = False,
+    method: Method = "default",
+    config: Config = None,
+    overrides: Overrides = None,
 ) -> None:
     """Describe a site, and draw its floors."""
     from indoor_loc.site.folder import load_site
 
-    site = load_site(site_path)
+    site, model = load_site(site_path), settings_from(method, config, overrides).wifi.model
+    if (access_point and coverage) or ((access_point or coverage) and not out):
+        raise IndoorLocError("give one of --access-point and --coverage, together with --out")
     if out:
-        from indoor_loc.evaluation.pictures import draw_site
+        from indoor_loc.evaluation import pictures
 
-        draw_site(site, site_path.resolve().name, out)
+        title = site_path.resolve().name
+        if access_point:
+            pictures.draw_access_point(site, title, access_point, model, out)
+        else:
+            (pictures.draw_coverage if coverage else pictures.draw_site)(site, title, out)
     print("\n".join([_description(site), *(f"note: {note}" for note in site.plan.notes)]))
 
 
 def _description(site: "Site") -> str:
     width = max(len(name) for name in ["floor", *site.plan.floor_names])
-    lines = [f"{'floor':{width}}  height m  walkable m²  triangles  links  survey scans  networks"]
+    lines = [f"{'floor':{width}}  height m  walkable m²  triangles  links  survey scans  access points"]
     for level, floor in enumerate(site.plan.floors):
         links = sum(floor.name in link.areas for link in site.plan.links)
         triangles, scans, networks = (
@@ -57,7 +69,12 @@ def _description(site: "Site") -> str:
             for levels in (site.mesh.levels, site.fingerprints.levels, site.radio.row_levels)
         )
         figures = (
-            f"{floor.height_m:8.1f}  {floor.walkable.area:11.0f}  {triangles:9}  {links:5}  {scans:12}  {networks:8}"
+            f"{floor.height_m:8.1f}  {floor.walkable.area:11.0f}  {triangles:9}  {links:5}  {scans:12}  {networks:13}"
         )
         lines.append(f"{floor.name:{width}}  {figures}")
+    if site.radio_errors_db:
+        lines += ["", "Cross-validated error in dB", "radio model       where heard  with misses as -100 dBm"]
+        lines += [
+            f"{name:16}  {db['heard']:11.1f}  {db['with_misses']:23.1f}" for name, db in site.radio_errors_db.items()
+        ]
     return "\n".join(lines)

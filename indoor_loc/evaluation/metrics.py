@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,10 @@ def point_errors(
         in_ellipse = spread <= _CHI_SQUARED_95 * (pose.cov_xx * pose.cov_yy - pose.cov_xy**2)
         errors.append(PointError(math.hypot(east, north), abs(plan.level_of(pose.floor) - level), in_ellipse))
     return errors
+
+
+def floors_visited(points: Sequence[Pose | Waypoint]) -> list[str]:
+    return [floor for floor, _ in groupby(point.floor for point in points)]
 
 
 def summarize(errors: Sequence[PointError]) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """Pictures of sites and walks."""
 
+import difflib
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,13 +11,18 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.path import Path as Outline
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Array, Location, Waypoint
+from indoor_loc.events import Array, Location, Waypoint, transmitter_id
+from indoor_loc.radio.mapping import radio_map
 from indoor_loc.site.plan import LINK_COLOURS
+from indoor_loc.site.radio_map import SILENCE_DBM
 from indoor_loc.site.site import Site
 
 _WALKABLE, _MESH_EDGE, _WALL = "#eef2f6", "#c3ccd6", "#39424e"
@@ -61,6 +67,20 @@ class FloorPanels:
                 axes.plot(*np.where((levels == level)[:, None], xy, np.nan).T, **style)
                 self._legend[label] = Line2D([], [], **{**style, "alpha": 1, "ms": max(style.get("ms", 0), 5)})
 
+    def shade(self, label: str, values: Array, lowest: float, highest: float) -> None:
+        """A colour for each sample point, drawn over the walkable area."""
+        points, mesh = self._site.points, self._site.mesh
+        west, south, cell_m = points.raster_frame.tolist()
+        extent = west, west + cell_m * points.raster.shape[2], south, south + cell_m * points.raster.shape[1]
+        for level, axes in self.axes.items():
+            image = AxesImage(axes, origin="lower", extent=extent, norm=Normalize(lowest, highest), zorder=1.5)
+            image.set_data(values[points.raster[level]])
+            triangles = (Outline([*corners, corners[0]], closed=True) for corners in mesh.corners[mesh.levels == level])
+            image.set_clip_path(Outline.make_compound_path(*triangles), axes.transData)
+            axes.add_image(image)
+        self.figure.colorbar(image, ax=list(self.axes.values()), label=label, shrink=0.6)
+        self._legend.clear()
+
     def save(self, path: Path) -> None:
         self.figure.legend(
             self._legend.values(), self._legend.keys(), loc="outside lower center", ncols=7, frameon=False
@@ -81,6 +101,31 @@ def draw_site(site: Site, title: str, path: Path) -> None:
         levels = np.array([site.plan.level_of(place.floor) for place in places])
         xy = shapely.get_coordinates([shapely.Point(place.x, place.y) for place in places])
         panels.plot(kind.replace("_", " "), levels, xy, ls="", marker=marker, ms=6, color=_TRACK)
+    panels.save(path)
+
+
+def draw_coverage(site: Site, title: str, path: Path) -> None:
+    panels = FloorPanels(site, f"{title}: the survey's coverage")
+    panels.shade("0 is unsurveyed, 1 is densely surveyed", 1 - site.radio.uncertainty, 0, 1)
+    panels.plot("survey scans", site.fingerprints.levels, site.fingerprints.xy, ls="", marker=".", ms=1, color=_SURVEY)
+    panels.save(path)
+
+
+def draw_access_point(site: Site, title: str, address: str, model: str, path: Path) -> None:
+    scans, address = site.fingerprints, transmitter_id(address)
+    if address not in scans.ids:
+        near = difflib.get_close_matches(address, scans.ids.tolist(), n=3, cutoff=0)
+        raise IndoorLocError(f"the site knows no access point {address!r}; the nearest are {', '.join(near) or 'none'}")
+    transmitter, radio = scans.id_transmitters[scans.ids == address][0], radio_map(site, model)
+    dbm = np.full(len(site.points.xy), SILENCE_DBM)
+    for level in range(len(site.plan.floors)):
+        transmitters, strengths = radio.of_level(level, site.points)
+        dbm[site.points.of_level(level)] += strengths[transmitters == transmitter].sum(axis=0)
+    audible = np.unique(site.points.levels[dbm > SILENCE_DBM + 3]).tolist()
+    panels = FloorPanels(site, f"{title}: {address}, by the {model} model", audible or None)
+    panels.shade("dBm", dbm, SILENCE_DBM, -40)
+    heard = scans.strengths()[:, transmitter] > 0
+    panels.plot("heard in the survey", scans.levels[heard], scans.xy[heard], ls="", marker=".", ms=2, color=_SURVEY)
     panels.save(path)
 
 

@@ -17,7 +17,7 @@ def _mesh_tables(site: Site) -> tuple[Array, Array]:
 
 
 class Cloud:
-    def __init__(self, site: Site, count: int, history_length: int, random: np.random.Generator) -> None:
+    def __init__(self, site: Site, count: int, history_length: int | None, random: np.random.Generator) -> None:
         self.site = site
         self.random = random
         self._lines, self._neighbours = _mesh_tables(site)
@@ -27,6 +27,7 @@ class Cloud:
         self.step_scales = np.ones(count)
         self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
         self.weights = np.full(count, 1 / count)
+        self.merits = np.ones(count)  # the weights as they would be without the last resampling
         self.history = History(history_length)
 
     def __len__(self) -> int:
@@ -78,21 +79,31 @@ class Cloud:
         total = float(weights.sum())
         if total > 0:
             self.weights = weights / total
+            self.merits *= factors / total
         return total
 
-    def record(self, t: float) -> None:
-        self.history.record(t, self.x, self.y, self.triangles)
+    def wall_between(self, chosen: Array, x: float, y: float) -> Array:
+        from_x, from_y = self.x[chosen], self.y[chosen]
+        return (
+            kernels.move(self._lines, self._neighbours, from_x, from_y, self.triangles[chosen], x - from_x, y - from_y)
+            > 0
+        )
 
-    def resample_if_uneven(self) -> None:
-        if np.square(self.weights).sum() * len(self) > 2:
-            self.resample(len(self))
+    def record(self, t: float, yaw: float) -> None:
+        self.history.record(t, yaw, self.x, self.y, self.triangles)
 
-    def resample(self, survivors: int) -> Array:
-        """Draws that many particles by weight. Returns the remaining slots, which the caller must fill."""
+    def resample_if_uneven(self, count: int) -> None:
+        """A larger first set shrinks to `count` once that many would do."""
+        if np.square(self.weights).sum() * min(len(self) / 2, count) > 1:
+            self.resample(count, count)
+
+    def resample(self, survivors: int, count: int) -> Array:
+        """Makes a set of `count`, with `survivors` drawn by weight. Returns the other slots, for the caller to fill."""
         drawn = kernels.systematic_draw(self.weights, survivors, self.random.random())
-        drawn = np.concatenate([drawn, self.random.choice(drawn, len(self) - survivors)])
+        drawn = np.concatenate([drawn, self.random.choice(drawn, count - survivors)])
         for name in ("x", "y", "triangles", "heading_offsets_rad", "step_scales", "placed_at"):
             setattr(self, name, getattr(self, name)[drawn])
-        self.weights = np.full(len(self), 1 / len(self))
+        self.merits = self.weights[drawn] / self.weights.max()
+        self.weights = np.full(count, 1 / count)
         self.history.resampled(drawn)
-        return np.arange(survivors, len(self))
+        return np.arange(survivors, count)

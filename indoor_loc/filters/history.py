@@ -9,6 +9,7 @@ from indoor_loc.events import Array
 
 class Generation(NamedTuple):
     t: float
+    yaw: float
     x: Array
     y: Array
     triangles: Array
@@ -16,14 +17,21 @@ class Generation(NamedTuple):
 
 
 class History:
-    """A bounded tail of generations, linked through resampling."""
+    """A tail of generations, linked through resampling. With no `length`, its user must keep it short."""
 
-    def __init__(self, length: int) -> None:
+    def __init__(self, length: int | None) -> None:
         self._generations: deque[Generation] = deque(maxlen=length)
         self._ancestors: Array | None = None  # of the present particles, in the newest generation
 
-    def record(self, t: float, x: Array, y: Array, triangles: Array) -> None:
-        self._generations.append(Generation(t, x.astype("f4"), y.astype("f4"), triangles.copy(), self._ancestors))
+    def __len__(self) -> int:
+        return len(self._generations)
+
+    def forget_oldest(self, count: int) -> None:
+        for _ in range(count):
+            self._generations.popleft()
+
+    def record(self, t: float, yaw: float, x: Array, y: Array, triangles: Array) -> None:
+        self._generations.append(Generation(t, yaw, x.astype("f4"), y.astype("f4"), triangles.copy(), self._ancestors))
         self._ancestors = None
 
     def resampled(self, drawn: Array) -> None:

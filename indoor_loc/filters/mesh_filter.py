@@ -4,79 +4,93 @@ import math
 
 import numpy as np
 
-from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Array, FloorEstimate, Likelihood, Pose, StartPose, Step
-from indoor_loc.filters import kernels
+from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
+from indoor_loc.filters import estimates, kernels
+from indoor_loc.filters.backtracking import Backtracker, summary_pose
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.floor_changes import FloorChanges
+from indoor_loc.filters.satellites import fix_likelihood
 from indoor_loc.filters.stepping import Stepper
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site
 
-_HISTORY_LENGTH = 24
+_LATE_EVIDENCE_GENERATIONS = 24
 _SILENT_IMU_S = 2.0
 _UNSEEN_SPREAD_M = 1.8  # in one second
 _FLOOR_PATIENCE_S = 5.0
 _RECENT_CLIMB_S = 10.0
 _LOST_AFTER_FLOOR_CHANGE = 0.2
 _SMALLEST_REDRAW = 0.02
+_SILENT_WIFI_S = 10.0
+_FIX_PERIOD_S = 2.0
 
 
 class MeshFilter:
     """A particle filter on the navigation mesh (Fetzer et al. 2018).
 
     Each handler returns the pose at the event's time: None before the first evidence, and None if a pose for
-    that time or a later one has been given already.
+    that time or a later one has been given already. `path_length` is how many final poses `path` keeps: 0 switches
+    backtracking off, and None keeps all.
     """
 
-    def __init__(self, site: Site, settings: FilterSettings, seed: int = 0) -> None:
+    def __init__(self, site: Site, settings: FilterSettings, seed: int = 0, path_length: int | None = 0) -> None:
         self._site = site
         self._settings = settings
-        self.cloud = Cloud(site, settings.particles, _HISTORY_LENGTH, np.random.default_rng(seed))
+        backtracks, count = path_length != 0, max(settings.particles, settings.initial_particles)
+        self.cloud = Cloud(site, count, None if backtracks else _LATE_EVIDENCE_GENERATIONS, np.random.default_rng(seed))
         self._stepper = Stepper(self.cloud, settings)
-        self._floor_changes = FloorChanges(self.cloud)
+        self._floor_changes = FloorChanges(self.cloud, settings)
+        self._backtracker = Backtracker(self.cloud, settings.tail_length, path_length, settings.smallest_sigma_m)
+        self._backtracks = backtracks
         self._started = False
         self._level: int | None = None  # the floor stage's word
-        self._level_agreed_at = -math.inf
         self._field: Likelihood | None = None
-        self._activity = Activity(-math.inf, "standing", -math.inf)
-        self._climbed_at = self._seen_at = self._moved_at = self._pose_t = -math.inf
-        self._stepped_since_scan = True
+        self._level_agreed_at = self._seen_at = self._moved_at = self._fix_t = self._pose_t = -math.inf
+        self._stepped_since_evidence = True
         self._lost_probability = settings.lost_probability
         self._estimate: Pose | None = None
-        self.yaw_variance = 0.0
+        self._cluster: Array | None = None
+        self._yaw = self.yaw_variance = 0.0
 
     def on_step(self, step: Step) -> Pose | None:
-        step = self._stepper.corrected(step)
-        self._stepper.remember(step)
-        if self._started:
-            blocked_m = self._stepper.walk(step.length_m)
-            self.cloud.weigh(np.exp(math.log(self._settings.wall_survival) / step.length_m * blocked_m))
-            if self._activity.climbing:
-                self._favour_links()
-            elif not self._activity.has_barometer:
-                self._floor_changes.hop()
-            self._stepped_since_scan = True
-            self._seen_at = step.t
+        step = self._stepper.accept(step)
+        self._seen_at = step.t
+        if self._started and (length_m := self._floor_changes.step_length_m(step)):
+            self._stepper.walk(step.t, length_m)
+            self._floor_changes.after_step()
+            self._stepped_since_evidence = True
             self._changed(step.t)
         return self.pose_at(step.t)
 
     def on_activity(self, activity: Activity) -> Pose | None:
         self._pass_unseen_time(activity.t)
-        self._activity = activity
         if activity.activity != UNKNOWN_ACTIVITY:
             self._seen_at = activity.t
-        if activity.climbing:
-            self._climbed_at = activity.t
+        if self._floor_changes.on_activity(activity) and self._started:
+            self._floor_changes.favour_links()
+            if run_m := self._floor_changes.take_escalator_run_m():
+                self._stepper.walk(activity.t, run_m)
+            self._changed(activity.t)
         return self.pose_at(activity.t)
 
     def on_likelihood(self, field: Likelihood) -> Pose | None:
-        self._site.check_hash(field.site_hash, "likelihood")
+        self._site.check_field(field)
         self._field = field
-        self._pass_unseen_time(field.t)
-        # Scans from one spot share their errors.
-        self._apply(field, 1.0 if self._stepped_since_scan else self._settings.standing_weight)
-        self._stepped_since_scan = False
-        return self.pose_at(field.t)
+        if self._started:
+            self._stepper.walls.on_likelihood(field)
+        return self._on_evidence(field)
+
+    def on_fix(self, fix: Fix) -> Pose | None:
+        # Indoors a receiver goes on reporting, with an accuracy that it no longer has.
+        has_wifi = self._field is not None and fix.t - self._field.t < _SILENT_WIFI_S
+        wanted = self._settings.gnss == "always" or (self._settings.gnss == "without_wifi" and not has_wifi)
+        if not wanted or fix.t - self._fix_t < _FIX_PERIOD_S or not (field := fix_likelihood(self._site, fix)):
+            return None
+        self._fix_t = fix.t
+        if self._field is None:  # nothing has confirmed the receiver yet
+            pose, self._lost_probability = self._on_evidence(field), _LOST_AFTER_FLOOR_CHANGE
+            return pose
+        return self._on_evidence(field)
 
     def on_floor(self, floor: FloorEstimate) -> Pose | None:
         self._site.check_hash(floor.site_hash, "floor")
@@ -87,7 +101,8 @@ class MeshFilter:
             self._level_agreed_at = floor.t
         elif is_news or floor.t - self._level_agreed_at > _FLOOR_PATIENCE_S:
             self._change_floor(floor)
-        self._estimate = None
+        if is_news:
+            self._estimate = self._cluster = None
         return self.pose_at(floor.t)
 
     def on_start_pose(self, start: StartPose) -> None:
@@ -110,12 +125,24 @@ class MeshFilter:
         self._estimate = self._estimate or self._estimated()
         return self._estimate._replace(t=t)
 
+    def path(self) -> list[Pose]:
+        """One pose for each step and scan so far, corrected by all that is known now."""
+        return self._backtracker.path(self._believed()[1]) if self._started else []
+
     def sample(self, count: int) -> Array:
         """(count, 4): x, y, z and yaw of particles drawn by weight. Looking does not change the filter's course."""
         cloud = self.cloud
         drawn = kernels.systematic_draw(cloud.weights, count, 0.5)
         yaws = self._stepper.heading_rad + cloud.heading_offsets_rad[drawn]
         return np.column_stack([cloud.x[drawn], cloud.y[drawn], self._site.heights_m[cloud.levels[drawn]], yaws])
+
+    def _on_evidence(self, field: Likelihood) -> Pose | None:
+        self._pass_unseen_time(field.t)
+        # Measurements from one spot share their errors.
+        is_new_spot = self._stepped_since_evidence or self._lost_probability > self._settings.lost_probability
+        self._apply(field, 1.0 if is_new_spot else self._settings.standing_weight)
+        self._stepped_since_evidence = False
+        return self.pose_at(field.t)
 
     def _apply(self, field: Likelihood, weight: float) -> None:
         """Bayes' rule over two accounts: the particles are right, or the walker could be anywhere."""
@@ -125,12 +152,10 @@ class MeshFilter:
         density = prior * likelihoods
         lost = 1.0
         if self._started:
-            if_right = (1 - self._lost_probability) * self.cloud.weigh(
-                likelihoods[self.cloud.points_at(field.measured_at)]
-            )
+            fit = self.cloud.weigh(likelihoods[self.cloud.points_at(field.measured_at)])
             if_lost = self._lost_probability * density.sum() / prior.sum()
-            lost = if_lost / (if_lost + if_right)
-        if lost > 0:
+            lost = if_lost / (if_lost + (1 - self._lost_probability) * fit + 1e-300)
+        if lost > 0 and density.any():
             self._redraw(lost, density, field)
         self._started, self._lost_probability = True, self._settings.lost_probability
         self._changed(field.t)
@@ -138,28 +163,27 @@ class MeshFilter:
     def _redraw(self, lost: float, density: Array, field: Likelihood) -> None:
         cloud = self.cloud
         count = min(max(round(max(lost, _SMALLEST_REDRAW) * len(cloud)), 1), len(cloud) - 1)
-        chosen = cloud.resample(len(cloud) - count) if self._started else np.arange(len(cloud))
+        chosen = cloud.resample(len(cloud) - count, len(cloud)) if self._started else np.arange(len(cloud))
         cloud.scatter(chosen, density)
         self._stepper.draw_errors(chosen)
         self._stepper.catch_up(chosen, field.measured_at)
         cloud.placed_at[chosen] = field.t
         cloud.weights[:] = (1 - lost) / (len(cloud) - count)
         cloud.weights[chosen] = lost / len(chosen)
+        cloud.merits[chosen] = (
+            density[self._site.points.nearest(cloud.levels, cloud.x, cloud.y)[chosen]] * lost / density.max()
+        )
 
     def _change_floor(self, floor: FloorEstimate) -> None:
         landed = self._floor_changes.send_to(floor.level, floor.t)
         self._level_agreed_at = floor.t
         self._lost_probability = min(max(1 - landed, self._settings.lost_probability), 0.99)
-        if floor.t - self._climbed_at > _RECENT_CLIMB_S and self._field is not None:
+        if floor.t - self._floor_changes.climbed_at > _RECENT_CLIMB_S and self._field is not None:
             # The radio alone changed the floor, so the place may have been wrong too.
             self._lost_probability = max(self._lost_probability, _LOST_AFTER_FLOOR_CHANGE)
             self._apply(self._field, 1.0)
         else:
             self._changed(floor.t)
-
-    def _favour_links(self) -> None:
-        preference = self._settings.link_preference
-        self.cloud.weigh(np.where(self.cloud.links >= 0, preference, 1 - preference))
 
     def _pass_unseen_time(self, t: float) -> None:
         """While the inertial sensors are silent, the walker may have gone anywhere nearby."""
@@ -168,27 +192,49 @@ class MeshFilter:
             sigma_m = _UNSEEN_SPREAD_M * math.sqrt(min(unseen_s, 600))
             self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
             self.cloud.placed_at[:] = t
-            self._stepped_since_scan = True
+            self._stepped_since_evidence = True
             self._changed(t)
 
     def _changed(self, t: float) -> None:
-        self.cloud.resample_if_uneven()
-        self.cloud.record(t)
-        self._moved_at, self._estimate = t, None
+        self.cloud.resample_if_uneven(self._settings.particles)
+        self._moved_at, self._estimate, self._cluster = t, None, None
+        if self._settings.estimate == "clusters":
+            weights = self._believed()[1]
+            labels = estimates.cluster_labels(self.cloud, weights, self._settings.cluster_radius_m)
+            self._cluster, boosts = estimates.leading_cluster(labels, weights)
+            self.cloud.weigh(boosts)
+        self._yaw, self.yaw_variance = self._stepper.yaw()
+        self.cloud.record(t, self._yaw)
+        if self._backtracks:
+            self._backtracker.trim(self._believed()[1])
+
+    def _believed(self) -> tuple[int, Array]:
+        """The floor, and the weights of the particles that make the estimate."""
+        levels = self.cloud.levels
+        shares = np.bincount(levels, self.cloud.weights, len(self._site.plan.floors))
+        level = self._level if self._level is not None and shares[self._level] > 0.02 else int(shares.argmax())
+        weights = self.cloud.weights * (levels == level)
+        return level, weights * self._cluster if self._cluster is not None and weights[self._cluster].any() else weights
 
     def _estimated(self) -> Pose:
-        cloud, levels = self.cloud, self.cloud.levels
-        shares = np.bincount(levels, cloud.weights, len(self._site.plan.floors))
-        level = self._level if self._level is not None and shares[self._level] > 0.02 else int(shares.argmax())
-        x, y, xx, xy, yy = kernels.moments(cloud.x, cloud.y, cloud.weights * (levels == level))
-        yaw, self.yaw_variance = self._stepper.yaw()
-        shared_m2, name = self._settings.smallest_sigma_m**2, self._site.plan.floors[level].name
-        return Pose(0.0, x, y, float(self._site.heights_m[level]), name, yaw, xx + shared_m2, xy, yy + shared_m2)
+        cloud, settings, (level, weights) = self.cloud, self._settings, self._believed()
+        mean = summary_pose(cloud, 0.0, level, cloud.x, cloud.y, weights, settings.smallest_sigma_m)
+        x, y = mean.x, mean.y
+        if settings.estimate == "median":
+            x, y = estimates.geometric_median(cloud.x, cloud.y, weights, x, y)
+        elif settings.estimate == "kde":
+            x, y = estimates.density_mode(cloud.x, cloud.y, weights, settings.kde_bandwidth_m)
+        elif settings.estimate == "best":
+            best = np.where(weights > 0, cloud.merits, -1).argmax()
+            x, y = float(cloud.x[best]), float(cloud.y[best])
+        dx, dy = x - mean.x, y - mean.y  # the spread is taken about the point that is reported
+        xx, xy, yy = mean.cov_xx + dx * dx, mean.cov_xy + dx * dy, mean.cov_yy + dy * dy
+        return Pose(0.0, x, y, mean.z, mean.floor, self._yaw, xx, xy, yy)
 
 
 def load_kernels(site: Site, settings: FilterSettings) -> None:
     """A throwaway step, so that nothing compiles in the middle of a live walk."""
-    rehearsal = MeshFilter(site, settings.model_copy(update={"particles": 10}))
+    rehearsal = MeshFilter(site, settings.model_copy(update={"particles": 10, "initial_particles": 0}))
     x, y = site.points.xy[0].tolist()
     rehearsal.on_start_pose(StartPose(0.0, x, y, float(site.heights_m[0]), 0.0, 1.0, 1.0))
     rehearsal.on_step(Step(1.0, 0.7, 0.0))

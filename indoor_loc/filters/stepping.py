@@ -9,10 +9,12 @@ import numpy as np
 from indoor_loc.events import Array, Step
 from indoor_loc.filters import kernels
 from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
+from indoor_loc.filters.impoverishment import WallsAndDiversity
 from indoor_loc.settings import FilterSettings
 
 _REMEMBERED_STEPS = 40
-_GYROSCOPE_DRIFT_RAD = 0.02  # a step
+_COMPASS_TOLERANCE_RAD = math.radians(120)
 
 
 class Stepper:
@@ -22,13 +24,18 @@ class Stepper:
         self._recent: deque[Step] = deque(maxlen=_REMEMBERED_STEPS)
         self._north_known = True
         self._stated_yaw: tuple[float, float] | None = None
+        self._grid = grid_graph(cloud.site, settings.grid_spacing_m) if settings.transition == "grid" else None
+        self.walls = WallsAndDiversity(cloud, settings)
         self.heading_rad = 0.0
 
-    def corrected(self, step: Step) -> Step:
+    def accept(self, step: Step) -> Step:
+        """Notes the step's heading, and returns it with the site's corrections."""
         scale, rotation_rad = self._cloud.site.step_correction
-        return step._replace(length_m=step.length_m * scale, heading_rad=step.heading_rad + rotation_rad)
-
-    def remember(self, step: Step) -> None:
+        step = step._replace(
+            length_m=step.length_m * scale,
+            heading_rad=step.heading_rad + rotation_rad,
+            compass_rad=step.compass_rad + rotation_rad,
+        )
         if step.north_known != self._north_known:
             self._north_known = step.north_known
             self.draw_errors(np.arange(len(self._cloud)))
@@ -40,6 +47,7 @@ class Stepper:
         self._stated_yaw = None
         self._recent.append(step)
         self.heading_rad = step.heading_rad
+        return step
 
     def face(self, yaw: float, sigma_rad: float) -> None:
         """Without a compass, the next step is taken to go this way."""
@@ -60,8 +68,8 @@ class Stepper:
             scales, offsets_rad = cloud.step_scales[chosen], cloud.heading_offsets_rad[chosen]
             cloud.move(*kernels.stride_vectors(*cmath.polar(walked), scales, offsets_rad), chosen)
 
-    def walk(self, length_m: float) -> Array:
-        """Moves every particle along the latest heading. Returns how far each would have gone into walls."""
+    def walk(self, t: float, length_m: float) -> None:
+        """Moves every particle along the latest heading."""
         cloud, settings = self._cloud, self._settings
         noise = cloud.random.standard_normal((4, len(cloud)), dtype=np.float32)
         if self._north_known:
@@ -69,10 +77,18 @@ class Stepper:
                 cloud.heading_offsets_rad, 0.0, settings.heading_offset_rad, settings.heading_offset_steps, noise[0]
             )
         else:
-            cloud.heading_offsets_rad += _GYROSCOPE_DRIFT_RAD * noise[0]
+            cloud.heading_offsets_rad += settings.turn_noise_rad * noise[0]
         _wander(cloud.step_scales, 1.0, settings.step_scale_spread, settings.step_scale_steps, noise[1])
         dx, dy = kernels.stride_vectors(length_m, self.heading_rad, cloud.step_scales, cloud.heading_offsets_rad)
-        return cloud.move(dx + settings.step_noise_m * noise[2], dy + settings.step_noise_m * noise[3])
+        dx, dy = dx + settings.step_noise_m * noise[2], dy + settings.step_noise_m * noise[3]
+        aim_x, aim_y = cloud.x + dx, cloud.y + dy
+        blocked_m = walk_on_grid(cloud, self._grid, dx, dy) if self._grid else cloud.move(dx, dy)
+        self.walls.after_step(t, length_m, blocked_m, aim_x, aim_y)
+        if settings.compass_preference > 0.5 and self._recent and self._recent[-1].has_compass:
+            # So vague that it only rules out walking backwards (Ebner et al. 2017, equation 5).
+            agreement = np.cos(self.heading_rad + cloud.heading_offsets_rad - self._recent[-1].compass_rad)
+            near = agreement > math.cos(_COMPASS_TOLERANCE_RAD)
+            cloud.weigh(np.where(near, settings.compass_preference, 1 - settings.compass_preference))
 
     def yaw(self) -> tuple[float, float]:
         """The particles' mean heading and its variance."""

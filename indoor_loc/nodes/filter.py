@@ -1,7 +1,6 @@
 """The `filter` node."""
 
 import math
-from collections import deque
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped, Vector3
@@ -19,7 +18,6 @@ from indoor_loc.pdr.odometer import Odometer
 
 _SHOWN_PARTICLES = 500
 _PATH_POSES = 600
-_PATH_SPACING_M = 0.5
 _DISPLAY_PERIOD_S = 1.0
 _HEIGHT_VARIANCE_M2 = 1.0
 
@@ -38,15 +36,15 @@ class FilterNode(StageNode):
         load_kernels(self.site, self.settings.filter)
 
     def start(self) -> Handlers:
-        self._filter = MeshFilter(self.site, self.settings.filter, self._seed)
+        self._filter = MeshFilter(self.site, self.settings.filter, self._seed, _PATH_POSES)
         self._odometer = Odometer()
-        self._path: deque[Pose] = deque(maxlen=_PATH_POSES)
         self._displayed_t = -math.inf
         return {
             "step": self._on_step,
             "activity": self._on_activity,
             "likelihood": self._filter.on_likelihood,
             "floor": self._filter.on_floor,
+            "fix": self._filter.on_fix,
             "initialpose": self._filter.on_start_pose,
         }
 
@@ -91,15 +89,15 @@ class FilterNode(StageNode):
         self.outputs["odom"].publish(odometry)
 
     def _publish_displays(self, pose: Pose) -> None:
-        if not self._path or math.dist(pose[1:4], self._path[-1][1:4]) > _PATH_SPACING_M:
-            self._path.append(pose)
         if pose.t - self._displayed_t < _DISPLAY_PERIOD_S:
             return
         self._displayed_t, header = pose.t, ENCODER.header(pose.t, self._map_frame)
         if self._displays["particles"].get_subscription_count():
             self._displays["particles"].publish(displays.pose_array(header, self._filter.sample(_SHOWN_PARTICLES)))
         if self._displays["path"].get_subscription_count():
-            self._displays["path"].publish(displays.path_message(header, [(p.x, p.y, p.z, p.yaw) for p in self._path]))
+            self._displays["path"].publish(
+                displays.path_message(header, [(p.x, p.y, p.z, p.yaw) for p in self._filter.path()])
+            )
 
 
 def _transform(t: float, parent: str, child: str, pose: Any) -> TransformStamped:

@@ -14,7 +14,9 @@ STAGES = {
     "activity": Stage(("imu/data", "pressure"), ("activity",)),
     "wifi": Stage(("wifi/scan",), ("likelihood",)),
     "floor": Stage(("activity", "likelihood"), ("floor",)),
-    "filter": Stage(("step", "activity", "likelihood", "floor", "initialpose"), ("location", "pose", "odom", "/tf")),
+    "filter": Stage(
+        ("step", "activity", "likelihood", "floor", "fix", "initialpose"), ("location", "pose", "odom", "/tf")
+    ),
 }
 PLAYER = "player"
 DISPLAY_TOPICS = ("path", "particles", "mesh")

@@ -2,10 +2,12 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 from indoor_loc.events import Imu, Magnetic, Step
-from indoor_loc.pdr.heading import HeadingTracker
-from indoor_loc.pdr.steps import StepDetector
+from indoor_loc.pdr.heading import AdaptiveHeading, Headings, HeadingTracker
+from indoor_loc.pdr.step_length import StepLength
+from indoor_loc.pdr.steps import StepDetector, ThresholdStepDetector
 from indoor_loc.settings import PdrSettings
 
 _LONGEST_SAMPLE_GAP_S = 0.25
@@ -13,13 +15,17 @@ _STEP_DURATION_S = 0.55
 
 
 class DeadReckoning:
-    """Steps with Weinberg's length and a heading, from inertial samples at any rate."""
+    """Steps with a length and a heading, from inertial samples at any rate."""
 
     def __init__(self, settings: PdrSettings) -> None:
         self._settings = settings
-        self._detector = StepDetector(settings)
+        self._detector = (
+            StepDetector(settings) if settings.step_detector == "peaks" else ThresholdStepDetector(settings)
+        )
+        self._length = StepLength(settings)
         self._heading = HeadingTracker(settings)
-        self._recent_headings: deque[tuple[float, float]] = deque()
+        self._adaptive = AdaptiveHeading()
+        self._recent: deque[tuple[float, Headings]] = deque()
         self._t = -math.inf
 
     def on_magnetic(self, sample: Magnetic) -> None:
@@ -29,18 +35,30 @@ class DeadReckoning:
         t = sample.t
         if t <= self._t:
             return None
-        dt_s = min(t - self._t, _LONGEST_SAMPLE_GAP_S) if self._recent_headings else 0.0
+        dt_s = min(t - self._t, _LONGEST_SAMPLE_GAP_S) if self._recent else 0.0
         self._t = t
-        self._recent_headings.append((t, self._heading.update(sample, dt_s)))
-        while self._recent_headings[0][0] < t - _STEP_DURATION_S:
-            self._recent_headings.popleft()
+        self._recent.append((t, self._heading.update(sample, dt_s)))
+        while self._recent[0][0] < t - _STEP_DURATION_S:
+            self._recent.popleft()
+        self._length.on_sample(sample.acceleration, dt_s)
         swing = self._detector.update(t, dt_s, math.hypot(*sample.acceleration))
-        if swing is None:
-            return None
-        return Step(t, self._settings.weinberg_gain * swing**0.25, self._step_heading(), self._heading.north_known)
+        return None if swing is None else self._step(t, swing)
 
-    def _step_heading(self) -> float:
-        # The mean over the step, because the phone sways with each one.
-        north = sum(math.sin(heading) for _, heading in self._recent_headings)
-        east = sum(math.cos(heading) for _, heading in self._recent_headings)
-        return math.remainder(math.atan2(north, east) + self._settings.mounting_yaw_rad, math.tau)
+    def _step(self, t: float, swing: float) -> Step:
+        settings = self._settings
+        # The means over the step, because the phone sways with each one.
+        columns = zip(*(headings for _, headings in self._recent), strict=True)
+        mean = Headings(*(_mean_angle(angles) + settings.mounting_yaw_rad for angles in columns))
+        heading_rad = mean.turned_rad if settings.heading == "gyroscope" else mean.fused_rad
+        if settings.heading == "adaptive":
+            heading_rad = self._adaptive.update(mean)
+        north_known = self._heading.north_known and settings.heading != "gyroscope"
+        has_compass = not math.isnan(mean.compass_rad)
+        compass_rad = math.remainder(mean.compass_rad, math.tau) if has_compass else 0.0
+        return Step(
+            t, self._length.of(swing), math.remainder(heading_rad, math.tau), north_known, compass_rad, has_compass
+        )
+
+
+def _mean_angle(angles: Sequence[float]) -> float:
+    return math.atan2(sum(map(math.sin, angles)), sum(map(math.cos, angles)))

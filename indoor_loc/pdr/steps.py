@@ -4,7 +4,7 @@ import math
 
 from indoor_loc.events import GRAVITY_M_S2
 from indoor_loc.settings import PdrSettings
-from indoor_loc.smoothing import LowPass
+from indoor_loc.smoothing import LowPass, MovingMean
 
 _BASELINE_TIME_CONSTANT_S = 2.0
 _PAUSE_S = 1.2
@@ -44,3 +44,24 @@ class StepDetector:
     def _restart(self, t: float, value: float) -> None:
         self._valley = self._peak = value
         self._valley_t = self._peak_t = t
+
+
+class ThresholdStepDetector:
+    """A step is the mean over 200 ms rising 0.32 m/s² above gravity (Fetzer et al. 2018, section 4)."""
+
+    def __init__(self, settings: PdrSettings) -> None:
+        self._settings = settings
+        self._mean = MovingMean(0.2)
+        self._above = False
+        self._last_step_t = -math.inf
+        self._lowest = self._highest = GRAVITY_M_S2
+
+    def update(self, t: float, _dt_s: float, magnitude: float) -> float | None:
+        mean = self._mean.update(t, magnitude)
+        self._lowest, self._highest = min(self._lowest, mean), max(self._highest, mean)
+        was_above, self._above = self._above, mean - GRAVITY_M_S2 > 0.32
+        if was_above or not self._above or t - self._last_step_t < self._settings.shortest_step_s:
+            return None
+        swing = self._highest - self._lowest
+        self._last_step_t, self._lowest, self._highest = t, GRAVITY_M_S2, GRAVITY_M_S2
+        return swing

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from indoor_loc.events import Scan
+from indoor_loc.events import Array, Scan
 from indoor_loc.settings import WifiSettings
 
 _SAME_READING_S = 0.2
@@ -32,6 +32,13 @@ class FreshReadings:
                 keep[row] = False
             self._last_seen[scan.ids[row]] = last_seen
         return scan.select(keep)
+
+
+def merge_networks(transmitters: Array, rssi_dbm: Array) -> tuple[Array, Array, Array]:
+    """Each transmitter once, with the mean level of its networks and their number. Unknown ones are -1."""
+    known = transmitters >= 0
+    merged, positions, counts = np.unique(transmitters[known], return_inverse=True, return_counts=True)
+    return merged, np.bincount(positions, rssi_dbm[known]) / counts, counts
 
 
 def measured_at(scan: Scan) -> float:

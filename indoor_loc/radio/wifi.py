@@ -5,13 +5,39 @@ from functools import lru_cache
 import numpy as np
 
 from indoor_loc.events import Array, Likelihood, Scan
-from indoor_loc.radio.fresh_readings import FreshReadings, measured_at
-from indoor_loc.radio.similarity import SimilarityScorer
+from indoor_loc.radio.calibration import PhoneOffset, SurveyLoudness, self_calibrate
+from indoor_loc.radio.fresh_readings import FreshReadings, measured_at, merge_networks
+from indoor_loc.radio.mapping import radio_map
+from indoor_loc.radio.scoring import Scorer
 from indoor_loc.settings import WifiSettings
 from indoor_loc.site.field import likelihood_from
 from indoor_loc.site.site import Site
 
-_READINGS_FOR_FULL_WEIGHT = 5
+_QUALITY_RANGE_DBM = (-85.0, -70.0)
+_MANY_NETWORKS = 4
+
+
+def scan_quality(rssi_dbm: Array) -> float:
+    """From 0 for a scan of faint readings to 1 (Ebner et al. 2017, equation 12)."""
+    return float(np.interp(rssi_dbm.mean(), _QUALITY_RANGE_DBM, (0, 1)))
+
+
+class _Tables:
+    """What all walks on one site share."""
+
+    def __init__(self, site: Site, settings: WifiSettings) -> None:
+        radio, scans = radio_map(site, settings.model), site.fingerprints
+        mapped = np.isin(scans.id_transmitters, radio.row_transmitters)
+        self.transmitters = dict(zip(scans.ids[mapped].tolist(), scans.id_transmitters[mapped].tolist(), strict=True))
+        self.network_counts = np.bincount(scans.id_transmitters)
+        self.biases_db = self_calibrate(site, radio) if settings.self_calibration else np.zeros(scans.transmitter_count)
+        self.loudness = SurveyLoudness(site)
+        self.scorer = Scorer(site, radio, settings)
+        if self.transmitters:  # loads the kernels before the first real scan
+            self.scorer.score(np.zeros(1, np.int64), np.array([-50.0]))
+
+
+_tables = lru_cache(maxsize=2)(_Tables)
 
 
 class WifiLikelihood:
@@ -19,26 +45,22 @@ class WifiLikelihood:
 
     def __init__(self, site: Site, settings: WifiSettings) -> None:
         self._site = site
+        self._settings = settings
+        self._tables = _tables(site, settings)
         self._fresh = FreshReadings(settings)
-        self._scorer, self._transmitters = _prepare(site, settings)
+        self.phone_offset = PhoneOffset()
 
     def on_scan(self, scan: Scan) -> Likelihood | None:
-        """None if the scan holds nothing that is both new and known to the site."""
-        scan = self._fresh.of(scan)
-        transmitters: Array = np.array([self._transmitters.get(name, -1) for name in scan.ids], dtype=np.int64)
-        known = transmitters >= 0
-        if not known.any():
+        """None if the scan holds nothing that is both new and known to the site, or if its quality is too low."""
+        tables, scan = self._tables, self._fresh.of(scan)
+        listed = np.array([tables.transmitters.get(name, -1) for name in scan.ids], dtype=np.int64)
+        transmitters, rssi_dbm, networks = merge_networks(listed, scan.rssi_dbm)
+        if self._settings.drop_lone_virtual:
+            likely = (networks > 1) | (tables.network_counts[transmitters] < _MANY_NETWORKS)
+            transmitters, rssi_dbm = transmitters[likely], rssi_dbm[likely]
+        if not len(transmitters) or (quality := scan_quality(rssi_dbm)) < self._settings.lowest_quality:
             return None
-        quality = min(int(known.sum()) / _READINGS_FOR_FULL_WEIGHT, 1.0)
-        values = quality * self._scorer.score(transmitters[known], scan.rssi_dbm[known])
+        values = tables.scorer.score(transmitters, rssi_dbm - tables.biases_db[transmitters] - self.phone_offset.db)
+        if self._settings.learn_phone_offset:
+            self.phone_offset.update(tables.loudness.excess_db(int(values.argmax()), rssi_dbm))
         return likelihood_from(self._site, scan.t, measured_at(scan), values, quality)
-
-
-@lru_cache(maxsize=2)
-def _prepare(site: Site, settings: WifiSettings) -> tuple[SimilarityScorer, dict[str, int]]:
-    """Shared by all walks of a batch. Scoring once here loads the kernels before the first real scan."""
-    scorer = SimilarityScorer(site, settings)
-    mapped = np.unique(site.radio.row_transmitters).astype(np.int64)
-    if len(mapped):
-        scorer.score(mapped[:1], np.array([-50.0]))
-    return scorer, dict(zip(site.fingerprints.ids[mapped].tolist(), mapped.tolist(), strict=True))

@@ -18,7 +18,7 @@ from indoor_loc.errors import IndoorLocError
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.mesh import Mesh
 from indoor_loc.site.plan import LINK_KINDS, PLACE_KINDS, Floor, Link, Place, Plan, PlanFrame, Shape
-from indoor_loc.site.radio_map import Fingerprints, RadioMap
+from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
 from indoor_loc.site.site import Site, StepCorrection
 from indoor_loc.text import read_json, read_text
@@ -26,7 +26,13 @@ from indoor_loc.text import read_json, read_text
 FORMAT_VERSION = 1
 _MANIFEST = "site.yaml"
 _GEOMETRY = "geometry.geojson"
-_ARRAY_GROUPS: dict[str, Any] = {"mesh": Mesh, "points": SamplePoints, "fingerprints": Fingerprints, "radio": RadioMap}
+_ARRAY_GROUPS: dict[str, Any] = {
+    "mesh": Mesh,
+    "points": SamplePoints,
+    "fingerprints": Fingerprints,
+    "radio": RadioMap,
+    "fits": RadioFits,
+}
 
 
 def check_destination(folder: Path) -> None:
@@ -85,6 +91,7 @@ def _write(site: Site, folder: Path) -> None:
         "origin": plan.georeference and plan.georeference._asdict(),
         "floors": [{"name": f.name, "height_m": f.height_m, "plan_frame": f.frame._asdict()} for f in plan.floors],
         "step_correction": site.step_correction._asdict(),
+        "radio_errors_db": site.radio_errors_db,
         "notes": plan.notes,
         "crc32": checksums,
     }
@@ -108,7 +115,11 @@ def load_site(folder: Path | str) -> Site:
         }
         plan = _plan(manifest, read_json(folder / _GEOMETRY)["features"])
         return Site(
-            plan, **groups, step_correction=StepCorrection(**manifest["step_correction"]), hash=manifest["hash"]
+            plan,
+            **groups,
+            step_correction=StepCorrection(**manifest["step_correction"]),
+            radio_errors_db=manifest["radio_errors_db"],
+            hash=manifest["hash"],
         )
     except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
         raise IndoorLocError(f"{folder}: the site is damaged ({error!r}); build it again") from error

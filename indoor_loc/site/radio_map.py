@@ -12,19 +12,27 @@ SILENCE_DBM = -100.0
 
 
 class Fingerprints(NamedTuple):
-    """The survey's scans where they were taken. Scan i has the readings starts[i]:starts[i + 1]."""
+    """The survey's scans where they were taken. Scan i has the readings starts[i]:starts[i + 1].
 
-    ids: Array  # (transmitters,) text
+    A transmitter is one radio, which may offer several networks.
+    """
+
+    ids: Array  # (networks,) text
+    id_transmitters: Array  # (networks,)
     xy: Array  # (scans, 2)
     levels: Array  # (scans,)
     walks: Array  # (scans,): which survey walk
     starts: Array  # (scans + 1,)
-    transmitters: Array  # (readings,): index into `ids`
+    transmitters: Array  # (readings,)
     rssi_dbm: Array  # (readings,)
+
+    @property
+    def transmitter_count(self) -> int:
+        return int(self.id_transmitters.max(initial=-1)) + 1
 
     def strengths(self) -> Array:
         """(scans, transmitters)."""
-        strengths = np.zeros((len(self.xy), len(self.ids)), np.float32)
+        strengths = np.zeros((len(self.xy), self.transmitter_count), np.float32)
         scans = np.repeat(np.arange(len(self.xy)), np.diff(self.starts))
         strengths[scans, self.transmitters] = to_strength(self.rssi_dbm)
         return strengths
@@ -33,10 +41,9 @@ class Fingerprints(NamedTuple):
 class RadioMap(NamedTuple):
     """A row for each transmitter on each floor where it is heard, sorted by level."""
 
-    row_transmitters: Array  # (rows,): index into the fingerprints' `ids`
+    row_transmitters: Array  # (rows,)
     row_levels: Array  # (rows,)
-    path_loss: Array  # (rows, 4): x, y, dBm at 1 m, exponent
-    strengths: Array  # model plus learned residual, a byte for each row and each sample point of its floor
+    strengths: Array  # a byte for each row and each sample point of its floor
     uncertainty: Array  # (points,): from 0 where the survey is dense to 1 far from it
 
     def of_level(self, level: int, points: SamplePoints) -> tuple[Array, Array]:
@@ -46,6 +53,24 @@ class RadioMap(NamedTuple):
         transmitters = self.row_transmitters[self.row_levels == level]
         shape = len(transmitters), int(point_counts[level])
         return transmitters, self.strengths[start : start + shape[0] * shape[1]].reshape(shape)
+
+
+class RadioFits(NamedTuple):
+    """Log-distance models. Each table has a row for each model: its cell, its transmitter, then x, y, z, dBm at 1 m,
+    exponent, dB gained through a floor, and the transmitter's level. A cell is a floor or a region, or else 0.
+    """
+
+    residual: Array  # the models under the learned residual
+    empirical: Array
+    shared: Array
+    per_access_point: Array
+    unknown_position: Array
+    per_floor: Array
+    per_region: Array
+    walls: Array
+    region_size_m: Array  # (1,)
+    materials: Array  # (materials,) text
+    path_losses_db: Array  # (materials + 1,): for one wall of each material, then for a right-angled corner
 
 
 def to_strength(rssi_dbm: Array) -> Array:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Array, Location, Pose
+from indoor_loc.events import Array, Likelihood, Location, Pose
 from indoor_loc.site.mesh import Mesh
 from indoor_loc.site.plan import Plan
-from indoor_loc.site.radio_map import Fingerprints, RadioMap
+from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
 
 
@@ -27,7 +27,9 @@ class Site:
     mesh: Mesh
     points: SamplePoints
     fingerprints: Fingerprints
-    radio: RadioMap
+    radio: RadioMap  # model plus learned residual
+    fits: RadioFits
+    radio_errors_db: dict[str, dict[str, float]]  # of each model, on survey walks that were held out
     step_correction: StepCorrection
     hash: str
 
@@ -43,6 +45,13 @@ class Site:
         origin = self.plan.georeference
         longitude, latitude = origin.to_degrees(pose.x, pose.y) if origin else (np.nan, np.nan)
         return Location(*pose, latitude, longitude)
+
+    def check_field(self, field: Likelihood) -> None:
+        self.check_hash(field.site_hash, "likelihood")
+        if len(field.floor_log_likelihoods) != len(self.plan.floors) or (field.points >= len(self.points.xy)).any():
+            raise IndoorLocError(
+                f"`likelihood` must have {len(self.plan.floors)} floor totals, and points below {len(self.points.xy)}"
+            )
 
     def check_hash(self, site_hash: str, source: str) -> None:
         if site_hash != self.hash:

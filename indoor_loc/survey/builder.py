@@ -8,19 +8,20 @@ import numpy as np
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.progress import Progress, silent
-from indoor_loc.radio.fresh_readings import measured_at
-from indoor_loc.radio.mapping import build_radio_map
+from indoor_loc.radio.mapping import fit_radio
+from indoor_loc.radio.references import FEWEST_HEARINGS
+from indoor_loc.radio.validation import cross_validate
 from indoor_loc.recordings.reader import NotARecordingError, find_recordings, read_recording
 from indoor_loc.settings import Settings
 from indoor_loc.site.mesh import build_mesh
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.plan_reader import read_plan
-from indoor_loc.site.radio_map import Fingerprints
 from indoor_loc.site.sample_points import build_sample_points
 from indoor_loc.site.site import Site
 from indoor_loc.survey import walked_area
+from indoor_loc.survey.fingerprints import collect_fingerprints
 from indoor_loc.survey.floor_heights import fill_floor_heights
-from indoor_loc.survey.tracks import SurveyTrack, learn_step_correction, place_walk
+from indoor_loc.survey.tracks import learn_step_correction, place_walk
 from indoor_loc.survey.walks import SurveyWalk, summarize_walk
 
 
@@ -69,37 +70,17 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
 
     mesh = build_mesh(plan)
     points = build_sample_points(plan, mesh, settings.site.point_spacing_m)
-    fingerprints = _fingerprints(tracks)
-    radio = build_radio_map(fingerprints, points, settings.site, progress)
-    if walks and not len(radio.row_levels):
+    fingerprints = collect_fingerprints(tracks, plan, settings.site)
+    if walks and not np.any(np.bincount(fingerprints.transmitters) >= FEWEST_HEARINGS):
         raise IndoorLocError(
-            f"{walks[0].path}: no Wi-Fi network was heard twice on one floor in this survey; "
+            f"{walks[0].path}: no Wi-Fi network was heard twice in this survey; "
             "add walks with Wi-Fi scans between their known points"
         )
-    if unmapped := [name for level, name in enumerate(plan.floor_names) if level not in radio.row_levels]:
+    radio, fits = fit_radio(plan, fingerprints, points, settings.site, progress)
+    errors_db = cross_validate(plan, fingerprints, settings.site, progress)
+    if unmapped := [name for level, name in enumerate(plan.floor_names) if level not in fingerprints.levels]:
         plan.notes.append(f"no Wi-Fi was surveyed on floor {', '.join(unmapped)}")
     digest = hashlib.sha256(repr(plan.floor_names).encode())
-    for array in (*mesh, *points, *radio):
+    for array in (*mesh, *points, *radio, fingerprints.id_transmitters):
         digest.update(np.ascontiguousarray(array).data)
-    return Site(plan, mesh, points, fingerprints, radio, correction, digest.hexdigest()[:16])
-
-
-def _fingerprints(tracks: list[SurveyTrack]) -> Fingerprints:
-    scans, xy, levels, walks = [], [np.zeros((0, 2))], [], []
-    for number, track in enumerate(tracks):
-        placed = [scan for scan in track.walk.scans if track.t[0] <= measured_at(scan) <= track.t[-1]]
-        t = np.array([measured_at(scan) for scan in placed])
-        scans += placed
-        xy.append(track.position_at(t))
-        levels += track.level_at(t).tolist()
-        walks += [number] * len(placed)
-    numbers = {name: number for number, name in enumerate(sorted({name for scan in scans for name in scan.ids}))}
-    return Fingerprints(
-        ids=np.array(list(numbers), dtype=str),
-        xy=np.concatenate(xy),
-        levels=np.array(levels, np.int32),
-        walks=np.array(walks, np.int32),
-        starts=np.cumsum([0, *(len(scan.ids) for scan in scans)]),
-        transmitters=np.array([numbers[name] for scan in scans for name in scan.ids], np.int32),
-        rssi_dbm=np.concatenate([np.zeros(0), *(scan.rssi_dbm for scan in scans)]).astype(np.float32),
-    )
+    return Site(plan, mesh, points, fingerprints, radio, fits, errors_db, correction, digest.hexdigest()[:16])

@@ -3,23 +3,19 @@
 import math
 from collections import deque
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from indoor_loc.activity.detector import Climb, climb_name
 from indoor_loc.activity.motion import MotionSensor
 from indoor_loc.settings import ActivitySettings
+from indoor_loc.smoothing import LowPass
 
 _SLOPE_WINDOW_S = 4.0
 _CALM_S = 2.0
+_LEVEL_M = 0.05
 _NEXT_FLIGHT_S = 15.0
 _PUSH_LEAD_S = 6.0
 # Nobody walks stairs faster, and no escalator runs faster (0.75 m/s at 30 degrees), with a margin.
 _FASTEST_M_S = {"stairs": 0.8, "escalator": 0.55, "lift": math.inf}
-
-
-class Climb(NamedTuple):
-    activity: str
-    began_at: float
-    rise_m: float  # since the previous report
 
 
 @dataclass
@@ -36,18 +32,32 @@ class _Slope:
     too_fast: bool = False
 
 
-class ClimbDetector:
+class SlopeDetector:
     """Weather is too slow to open a slope, and a draught too fast for the way the walker is moving."""
 
-    def __init__(self, settings: ActivitySettings, motion: MotionSensor) -> None:
+    def __init__(self, settings: ActivitySettings) -> None:
         self._settings = settings
-        self._motion = motion
+        self._motion = MotionSensor(settings)
+        self._height = LowPass(0.5)
         self._heights: deque[tuple[float, float]] = deque()
         self._slope: _Slope | None = None
         self._last_climb = {1: -math.inf, -1: -math.inf}
         self._counted_until = -math.inf
 
-    def update(self, t: float, height_m: float) -> Climb | None:
+    @property
+    def walking(self) -> bool:
+        return self._motion.walking
+
+    def on_acceleration(self, t: float, dt_s: float, magnitude: float) -> None:
+        self._motion.update(t, dt_s, magnitude)
+
+    def on_height(self, t: float, dt_s: float, height_m: float) -> None:
+        self._height.update(height_m, dt_s)
+
+    def climb(self, t: float, has_barometer: bool) -> Climb | None:
+        if not has_barometer:
+            return None
+        height_m = self._height.value
         self._heights.append((t, height_m))
         while self._heights[0][0] < t - _SLOPE_WINDOW_S:
             self._heights.popleft()
@@ -62,7 +72,9 @@ class ClimbDetector:
             self._slope = None
             return self._lasting_change(slope, height_m)
         elif direction:
-            began_at, base_m = next(sample for sample in self._heights if sample[0] >= self._counted_until)
+            uncounted = [sample for sample in self._heights if sample[0] >= self._counted_until]
+            base_m = uncounted[0][1]
+            began_at = max(when for when, then_m in uncounted if direction * (then_m - base_m) < _LEVEL_M)
             slope = self._slope = _Slope(began_at, base_m, direction, t)
         return self._follow(slope, t, height_m) if slope else None
 
@@ -81,7 +93,7 @@ class ClimbDetector:
             slope.confirmed = True
         rise_m, slope.base_m = height_m - slope.base_m, height_m
         self._last_climb[slope.direction] = self._counted_until = t
-        return Climb(_name(means, slope.direction), slope.began_at, rise_m)
+        return Climb(climb_name(means, slope.direction), slope.began_at, rise_m)
 
     def _means(self, slope: _Slope) -> str:
         if slope.walking_updates > slope.updates / 2:
@@ -92,9 +104,5 @@ class ClimbDetector:
         """A fast change that stays, with the walker standing, was a lift whose push went unnoticed."""
         rise_m = height_m - slope.base_m
         if slope.too_fast and self._means(slope) != "stairs" and abs(rise_m) > 2 * self._settings.climb_height_m:
-            return Climb(_name("lift", rise_m), slope.began_at, rise_m)
+            return Climb(climb_name("lift", rise_m), slope.began_at, rise_m)
         return None
-
-
-def _name(means: str, direction: float) -> str:
-    return f"{means}_{'up' if direction > 0 else 'down'}"

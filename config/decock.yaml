@@ -1,0 +1,29 @@
+# De Cock et al. 2021, Sensors 21, 4565: a backtracking particle filter with Viterbi floor detection.
+# docs/methods.md says where this departs from the paper.
+pdr:
+  step_length: speed
+  heading: adaptive
+  use_orientation: false
+activity:
+  detector: decock
+wifi:
+  model: walls
+  score: gaussian
+  sigma_db: 11.0
+  self_calibration: true
+  learn_phone_offset: false
+floor:
+  costs: decock
+filter:
+  initial_particles: 20000
+  particles: 1000
+  heading_offset_rad: 0.25
+  heading_offset_steps: 45.0
+  step_scale_steps: 1000000.0
+  step_noise_m: 0.15
+  at_walls: remove
+  lost_probability: 0.0
+  tread_m: 0.0
+  escalator_slope: 0.0
+  gnss: never
+  estimate: clusters

@@ -1,0 +1,29 @@
+# Ebner et al. 2017, "On Wi-Fi Model Optimizations for Smartphone-Based Indoor Localization".
+# docs/methods.md says where this departs from the paper.
+pdr:
+  step_detector: threshold
+  shortest_step_s: 0.25
+  step_length: fixed
+  heading: gyroscope
+  learn_gyroscope_bias: false
+activity:
+  detector: fetzer
+wifi:
+  model: per_region
+  score: gaussian
+  lowest_quality: 0.25
+  drop_lone_virtual: true
+  learn_phone_offset: false
+filter:
+  transition: grid
+  turn_noise_rad: 0.1
+  compass_preference: 0.7
+  step_scale_spread: 0.14
+  step_scale_steps: 1.0
+  step_noise_m: 0.0
+  wall_survival: 1.0
+  lost_probability: 0.0
+  tread_m: 0.0
+  escalator_slope: 0.0
+  gnss: always
+  estimate: mean

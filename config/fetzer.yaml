@@ -1,0 +1,28 @@
+# Fetzer et al. 2018, "Smartphone-Based Indoor Localization within a 13th Century Historic Building".
+# docs/methods.md says where this departs from the paper.
+pdr:
+  step_detector: threshold
+  shortest_step_s: 0.25
+  step_length: fixed
+  heading: gyroscope
+  learn_gyroscope_bias: false
+activity:
+  detector: fetzer
+wifi:
+  model: per_floor
+  score: gaussian
+  learn_phone_offset: false
+filter:
+  turn_noise_rad: 0.1
+  step_scale_spread: 0.14
+  step_scale_steps: 1.0
+  step_noise_m: 0.0
+  at_walls: redraw
+  lost_probability: 0.0
+  random_redraw: 0.0001
+  divergence_reach: true
+  through_wall: 0.0001
+  tread_m: 0.0
+  escalator_slope: 0.0
+  gnss: never
+  estimate: kde

@@ -1,0 +1,48 @@
+"""The past as the present particles remember it (De Cock et al. 2021, 3.4.6)."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from indoor_loc.events import Array, Pose
+from indoor_loc.filters import kernels
+from indoor_loc.filters.cloud import Cloud
+
+
+def summary_pose(cloud: Cloud, t: float, level: int, x: Array, y: Array, weights: Array, shared_m: float) -> Pose:
+    """The mean and the spread, widened by an error that all particles share. The yaw is left at zero."""
+    mean_x, mean_y, xx, xy, yy = kernels.moments(x, y, weights)
+    name, z = cloud.site.plan.floors[level].name, float(cloud.site.heights_m[level])
+    return Pose(t, mean_x, mean_y, z, name, 0.0, xx + shared_m**2, xy, yy + shared_m**2)
+
+
+class Backtracker:
+    """Poses within the tail can still change. Older ones are final, and their particles are freed."""
+
+    def __init__(self, cloud: Cloud, tail_length: int, kept_poses: int | None, shared_m: float) -> None:
+        self._cloud = cloud
+        self._tail_length = tail_length
+        self._shared_m = shared_m
+        self._final: deque[Pose] = deque(maxlen=kept_poses)
+
+    def trim(self, weights: Array) -> None:
+        # In batches, because each costs a walk down the whole tail.
+        excess = len(self._cloud.history) - self._tail_length
+        if excess > self._tail_length // 3:
+            self._final.extend(self._tail(weights, skip=self._tail_length))
+            self._cloud.history.forget_oldest(excess)
+
+    def path(self, weights: Array) -> list[Pose]:
+        return [*self._final, *self._tail(weights)]
+
+    def _tail(self, weights: Array, skip: int = 0) -> list[Pose]:
+        poses = []
+        for age, (generation, ancestors) in enumerate(self._cloud.history.backwards()):
+            if age >= skip and math.isfinite(generation.t):
+                levels = self._cloud.site.mesh.levels[generation.triangles[ancestors]]
+                level = int(np.bincount(levels, weights).argmax())
+                x, y = generation.x[ancestors].astype(float), generation.y[ancestors].astype(float)
+                pose = summary_pose(self._cloud, generation.t, level, x, y, weights * (levels == level), self._shared_m)
+                poses.append(pose._replace(yaw=generation.yaw))
+        return poses[::-1]

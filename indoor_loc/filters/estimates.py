@@ -1,0 +1,98 @@
+"""Ways to make one position out of weighted particles."""
+
+import numba
+import numpy as np
+from scipy.ndimage import uniform_filter
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from indoor_loc.events import Array
+from indoor_loc.filters import kernels
+from indoor_loc.filters.cloud import Cloud
+
+_BOX_CELLS = 9
+_BOX_PASSES = 3
+_MOST_CELLS = 400
+_CLUSTERED_PARTICLES = 1000
+_CORE_SHARE = 0.05
+_LEAD = 1.75
+_BOOST = 0.05
+NOISE = -1
+
+
+@numba.njit(cache=True, fastmath=True)
+def geometric_median(x: Array, y: Array, weights: Array, start_x: float, start_y: float) -> tuple[float, float]:
+    """The point with the least expected distance, by Weiszfeld's iteration."""
+    for _ in range(12):
+        total = sum_x = sum_y = 0.0
+        for particle, weight in enumerate(weights):
+            pull = weight / np.sqrt((x[particle] - start_x) ** 2 + (y[particle] - start_y) ** 2 + 1.0)
+            total += pull
+            sum_x += pull * x[particle]
+            sum_y += pull * y[particle]
+        start_x, start_y = sum_x / total, sum_y / total
+    return start_x, start_y
+
+
+def density_mode(x: Array, y: Array, weights: Array, bandwidth_m: float) -> tuple[float, float]:
+    """The peak of a kernel density: binned, then blurred by repeated box filters (Fetzer et al. 2018, 6.1)."""
+    x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
+    cell_m = bandwidth_m / np.sqrt(_BOX_PASSES * (_BOX_CELLS**2 - 1) / 12)
+    west, south = x.min(), y.min()
+    if (coarseness := max(np.ptp(x), np.ptp(y)) / (cell_m * _MOST_CELLS)) > 1:
+        # Too wide for one fine grid: find the region with a wider kernel first.
+        near_x, near_y = density_mode(x, y, weights, bandwidth_m * coarseness * 1.01)
+        apart_m = np.maximum(np.abs(x - near_x), np.abs(y - near_y))
+        near = apart_m < cell_m * _MOST_CELLS / 2.5
+        return density_mode(x, y, weights * near, bandwidth_m) if near.any() else (near_x, near_y)
+    margin = _BOX_CELLS
+    columns, rows = (np.rint(offsets / cell_m).astype(int) + margin for offsets in (x - west, y - south))
+    shape = rows.max() + margin + 1, columns.max() + margin + 1
+    density = np.bincount(rows * shape[1] + columns, weights, shape[0] * shape[1]).reshape(shape)
+    for _ in range(_BOX_PASSES):
+        density = uniform_filter(density, _BOX_CELLS, mode="constant")
+    row, column = np.unravel_index(density.argmax(), shape)
+    return float(west + (column - margin) * cell_m), float(south + (row - margin) * cell_m)
+
+
+def dbscan(xy: Array, radius_m: float, fewest: int) -> Array:
+    """A cluster's number for each point, or NOISE."""
+    first, second = KDTree(xy).query_pairs(radius_m, output_type="ndarray").T
+    core = np.bincount(np.concatenate([first, second]), minlength=len(xy)) + 1 >= fewest
+    both = core[first] & core[second]
+    graph = coo_array((np.ones(both.sum(), bool), (first[both], second[both])), (len(xy), len(xy)))
+    labels = np.where(core, connected_components(graph, directed=False)[1], NOISE)
+    for border, anchor in ((first, second), (second, first)):
+        joins = ~core[border] & core[anchor]
+        labels[border[joins]] = labels[anchor[joins]]
+    return labels
+
+
+def cluster_labels(cloud: Cloud, weights: Array, radius_m: float) -> Array:
+    """DBSCAN, with what a wall hides from its cluster's centre split off (De Cock et al. 2021, 3.4.5)."""
+    drawn = kernels.systematic_draw(weights, min(len(cloud), _CLUSTERED_PARTICLES), 0.5)
+    xy = np.column_stack([cloud.x, cloud.y])
+    sampled = dbscan(xy[drawn], radius_m, round(_CORE_SHARE * len(drawn)))
+    if (sampled == NOISE).all():
+        return np.full(len(cloud), NOISE)
+    distances_m, nearest = KDTree(xy[drawn]).query(xy, distance_upper_bound=radius_m)
+    labels = np.where(np.isfinite(distances_m) & (weights > 0), sampled[nearest % len(drawn)], NOISE)
+    for label in np.unique(labels[labels != NOISE]):
+        members = np.flatnonzero(labels == label)
+        centre = np.average(xy[members], axis=0, weights=weights[members])
+        labels[members[cloud.wall_between(members, *centre)]] = label + len(drawn)
+    return labels
+
+
+def leading_cluster(labels: Array, weights: Array) -> tuple[Array, Array]:
+    """Which particles make the estimate, and a factor on each one's weight that keeps the right cluster alive."""
+    names, members = np.unique(labels, return_inverse=True)
+    shares = np.bincount(members, weights) / weights.sum() * (names != NOISE)
+    first, second = np.sort([0.0, *shares])[::-1][:2]
+    if first >= (_LEAD * second if second else 1 / 3):
+        chosen = members == shares.argmax()
+        return chosen, 1 + _BOOST * chosen
+    smallest = shares[shares > 0].min(initial=1.0)
+    boosts = np.where(shares > 0, _BOOST * smallest / np.maximum(shares, smallest), 0.0)
+    return np.ones(len(labels), dtype=bool), 1 + boosts[members]

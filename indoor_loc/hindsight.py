@@ -1,0 +1,102 @@
+"""A whole recording at once: each pose may use what came after it."""
+
+import bisect
+import cmath
+from collections.abc import Iterable, Iterator
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from indoor_loc.events import Activity, FloorEstimate, Likelihood, Pose, StartPose, Step
+from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.floors.tracker import FloorTracker
+from indoor_loc.pipeline import Evidence, Input, Sensing, apply_evidence
+from indoor_loc.settings import Settings
+from indoor_loc.site.site import Site
+
+_ROW_PERIOD_S = 0.25
+_STEP_S = 0.6
+_LONGEST_FILLED_SILENCE_S = 3600.0
+
+
+def smooth_track(site: Site, events: Iterable[Input], settings: Settings | None = None, seed: int = 0) -> list[Pose]:
+    """Climbs and floors are settled first. Then the filter runs, and its particles are traced back."""
+    settings = settings or Settings()
+    sensing = Sensing(site, settings)
+    evidence = _climbs_from_their_start([item for event in events for item in sensing.update(event)])
+    tracker = MeshFilter(site, settings.filter, seed, path_length=None)
+    for item in _with_floors(site, settings, evidence):
+        if isinstance(item, FloorEstimate):
+            tracker.on_floor(item)
+        else:
+            apply_evidence(tracker, item)
+    if not (path := tracker.path()):
+        return []
+    timed = [item for item in evidence if not isinstance(item, StartPose)]
+    earlier = [item for item in timed if isinstance(item, Step) and item.t <= path[0].t]
+    return _rows([*_reckoned_back(site, path[0], earlier, timed[0].t), *path, path[-1]._replace(t=timed[-1].t)])
+
+
+def _climbs_from_their_start(evidence: list[Evidence]) -> list[Evidence]:
+    """A climb is recognised late, with its first metres in one lump. This spreads them back over their time."""
+    places = [place for place, item in enumerate(evidence) if isinstance(item, Activity)]
+    reports = [item for item in evidence if isinstance(item, Activity)]
+    times = [report.t for report in reports]
+    for (began_at, climbing), group in groupby(
+        range(len(reports)), lambda n: (reports[n].began_at, reports[n].climbing)
+    ):
+        if climbing:
+            first, *later = group
+            start = min(bisect.bisect_left(times, began_at), first)
+            while start < first and reports[start].climbing:
+                start += 1
+            name, share_m = reports[max([first, *later])].activity, reports[first].rise_m / (first - start + 1)
+            for n in range(start, first + len(later) + 1):
+                rise_m = share_m if n <= first else reports[n].rise_m
+                evidence[places[n]] = reports[n]._replace(activity=name, began_at=began_at, rise_m=rise_m)
+    return evidence
+
+
+def _with_floors(site: Site, settings: Settings, evidence: list[Evidence]) -> Iterator[Evidence | FloorEstimate]:
+    floors = FloorTracker(site, settings.floor)
+    for item in evidence:
+        if isinstance(item, Activity):
+            floors.on_activity(item)
+        elif isinstance(item, Likelihood):
+            floors.on_likelihood(item)
+    visits = floors.hindsight()
+
+    def word(t: float) -> FloorEstimate:
+        level = visits[max(bisect.bisect_right(visits, t, key=lambda visit: visit.since) - 1, 0)].level
+        return FloorEstimate(t, site.hash, site.plan.floors[level].name, level, 1.0)
+
+    if visits:
+        yield word(-np.inf)
+    for item in evidence:
+        yield item
+        if visits and (isinstance(item, Likelihood) or (isinstance(item, Activity) and item.climbing)):
+            yield word(item.t)
+
+
+def _reckoned_back(site: Site, first: Pose, steps: list[Step], start_t: float) -> list[Pose]:
+    """The poses before the first evidence, from the steps alone."""
+    scale, rotation_rad = site.step_correction
+    position, poses = complex(first.x, first.y), []
+    for step in reversed(steps):
+        poses.append(first._replace(t=step.t, x=position.real, y=position.imag))
+        position -= cmath.rect(step.length_m * scale, step.heading_rad + rotation_rad) if step.north_known else 0
+    return [first._replace(t=min(start_t, first.t), x=position.real, y=position.imag), *reversed(poses)]
+
+
+def _rows(path: list[Pose]) -> list[Pose]:
+    """Evenly spaced, with each change of position spread over the step that made it."""
+    rows: list[Pose] = []
+    for before, after in pairwise(path):
+        gap_s = after.t - before.t
+        if not rows or gap_s > _LONGEST_FILLED_SILENCE_S:
+            rows.append(after if rows else before)
+        while (t := rows[-1].t + _ROW_PERIOD_S) <= after.t:
+            ahead = min((after.t - t) / min(gap_s, _STEP_S), 1.0) if gap_s > 0 else 0.0
+            x, y = after.x + ahead * (before.x - after.x), after.y + ahead * (before.y - after.y)
+            rows.append((before if ahead > 0.5 else after)._replace(t=t, x=x, y=y))
+    return rows

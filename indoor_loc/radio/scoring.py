@@ -1,0 +1,90 @@
+"""A scan against a radio map: a log-likelihood for each sample point."""
+
+import numba
+import numpy as np
+
+from indoor_loc.events import Array
+from indoor_loc.settings import WifiSettings
+from indoor_loc.site.radio_map import RadioMap, to_strength
+from indoor_loc.site.site import Site
+
+# Strong readings say more about position than weak ones.
+_EMPHASIS = 1.5
+_READINGS_FOR_FULL_WEIGHT = 4
+
+
+class Scorer:
+    def __init__(self, site: Site, radio: RadioMap, settings: WifiSettings) -> None:
+        self._settings = settings
+        self._uncertainty = radio.uncertainty
+        self._floors = []
+        for level in range(len(site.plan.floors)):
+            transmitters, strengths = radio.of_level(level, site.points)
+            rows = np.full(site.fingerprints.transmitter_count, -1)
+            rows[transmitters] = np.arange(len(transmitters))
+            strengths.flags.writeable = False  # as when memory-mapped, so that the kernels compile once
+            self._floors.append((rows, strengths))
+        self._norms = np.sqrt(np.concatenate([_emphasised_squares(strengths) for _, strengths in self._floors]) + 1)
+
+    def score(self, transmitters: Array, rssi_dbm: Array) -> Array:
+        heard = to_strength(rssi_dbm).astype(np.float32)
+        return (
+            self._cosine(transmitters, heard)
+            if self._settings.score == "cosine"
+            else self._gaussian(transmitters, heard)
+        )
+
+    def _cosine(self, transmitters: Array, heard: Array) -> Array:
+        """Also counts what was *not* heard, and forgives a phone that reads everything weaker."""
+        settings, heard = self._settings, heard**_EMPHASIS
+        norm = np.sqrt(np.square(heard).sum())
+        products = np.concatenate(
+            [_emphasised_products(table, rows[transmitters], heard) for rows, table in self._floors]
+        )
+        loudness = np.log(self._norms / norm) / _EMPHASIS
+        likeness = products / (norm * self._norms) - settings.loudness_weight * np.minimum(loudness**2, 4)
+        weight = min(len(heard) / _READINGS_FOR_FULL_WEIGHT, 1.0)
+        return weight * (settings.sharpness * likeness - settings.unsurveyed_cost * self._uncertainty)
+
+    def _gaussian(self, transmitters: Array, heard: Array) -> Array:
+        """The papers' product of Gaussians, tempered because hundreds of readings are far from independent."""
+        squares = np.concatenate([_squared_errors(table, rows[transmitters], heard) for rows, table in self._floors])
+        weight = min(self._settings.independent_readings / len(heard), 1.0)
+        return -weight * squares / (2 * self._settings.sigma_db**2)
+
+
+@numba.njit(cache=True, fastmath=True)
+def _emphasised_products(strengths: Array, rows: Array, heard: Array) -> Array:
+    total = np.zeros(strengths.shape[1], np.float32)
+    for reading, row in enumerate(rows):
+        if row >= 0:
+            weight, expected = heard[reading], strengths[row]
+            for point in range(len(total)):
+                strength = np.float32(expected[point])
+                total[point] += weight * strength * np.sqrt(strength)
+    return total
+
+
+@numba.njit(cache=True, fastmath=True)
+def _emphasised_squares(strengths: Array) -> Array:
+    total = np.zeros(strengths.shape[1], np.float32)
+    for row in range(len(strengths)):
+        for point in range(len(total)):
+            strength = np.float32(strengths[row, point])
+            total[point] += strength * strength * strength
+    return total
+
+
+@numba.njit(cache=True, fastmath=True)
+def _squared_errors(strengths: Array, rows: Array, heard: Array) -> Array:
+    total = np.zeros(strengths.shape[1], np.float32)
+    for reading, row in enumerate(rows):
+        level = heard[reading]
+        if row < 0:
+            total += level * level
+            continue
+        expected = strengths[row]
+        for point in range(len(total)):
+            error = level - np.float32(expected[point])
+            total[point] += error * error
+    return total

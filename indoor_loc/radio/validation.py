@@ -1,0 +1,50 @@
+"""How far each radio model is off, on survey walks that it was not fitted to."""
+
+from typing import get_args
+
+import numpy as np
+
+from indoor_loc.progress import Progress, silent
+from indoor_loc.radio.models import fit_models, predict
+from indoor_loc.radio.references import by_level, places_on, pool
+from indoor_loc.radio.residual import predict_with_residual
+from indoor_loc.settings import RadioModel, SiteSettings
+from indoor_loc.site.plan import Plan
+from indoor_loc.site.radio_map import SILENCE_DBM, Fingerprints
+
+_FOLDS = 3
+_SAMPLED_TRANSMITTERS = 40
+_FEWEST_READINGS = 10
+
+
+def cross_validate(
+    plan: Plan, fingerprints: Fingerprints, settings: SiteSettings, progress: Progress = silent
+) -> dict[str, dict[str, float]]:
+    """Mean absolute errors in dB, for a sample of transmitters. It needs two walks.
+
+    `heard` is over the readings. `with_misses` is over all scans, with "not heard" as -100 dBm: the residual model
+    predicts that mean, and the others predict the level given that it is heard.
+    """
+    readings = np.bincount(fingerprints.transmitters)
+    usable, folds = np.flatnonzero(readings >= _FEWEST_READINGS), fingerprints.walks % _FOLDS
+    if len(np.unique(folds)) < 2 or not len(usable):
+        return {}
+    sample = np.sort(np.random.default_rng(0).permutation(usable)[:_SAMPLED_TRANSMITTERS])
+    strengths = fingerprints.strengths()[:, sample].T
+    errors_db = {model: np.zeros(strengths.shape) for model in get_args(RadioModel)}
+    for fold in progress(np.unique(folds).tolist(), "Cross-validating the radio models"):
+        references, held_out = pool(plan, fingerprints, folds != fold, sample), np.flatnonzero(folds == fold)
+        fits = fit_models(plan, references, settings)
+        places = places_on(plan, fingerprints.levels[held_out], fingerprints.xy[held_out])
+        for _, scans in by_level(places):
+            heard = strengths[:, held_out[scans]]
+            for model in errors_db:
+                if model == "residual":
+                    dbm = predict_with_residual(fits.residual, references, places[scans], settings)[0]
+                else:
+                    dbm = predict(plan, fits, model, places[scans], len(sample))
+                errors_db[model][:, held_out[scans]] = np.abs(np.maximum(dbm - SILENCE_DBM, 0) - heard)
+    return {
+        model: {"heard": round(float(errors[strengths > 0].mean()), 2), "with_misses": round(float(errors.mean()), 2)}
+        for model, errors in errors_db.items()
+    }

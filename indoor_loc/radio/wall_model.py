@@ -1,0 +1,80 @@
+"""A wall-aware model, after De Cock et al. 2021 (3.2): distance, a loss for each wall, and a loss around corners."""
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from indoor_loc.events import Array
+from indoor_loc.radio.fitting import with_parameters
+from indoor_loc.radio.references import References, by_level
+from indoor_loc.radio.wall_paths import WallPaths
+from indoor_loc.site.plan import Plan
+from indoor_loc.site.radio_map import SILENCE_DBM
+
+# Rough losses at 2.4 GHz. They stand where there is no survey, and are the starting point where there is one.
+_USUAL_WALL_DB = {"glass": 2.0, "drywall": 3.0, "wood": 4.0, "brick": 7.0, "concrete": 10.0, "metal": 15.0}
+_OTHER_WALL_DB = 5.0
+_USUAL_CORNER_DB = 5.0
+_USUAL_PARAMETERS = (-40.0, 2.0, -15.0)  # dBm at 1 m, exponent, gain through a floor
+_MOST_FITTED_TRANSMITTERS = 100
+_MOST_FLOORS_APART = 2
+_REACH_M = 80.0
+
+
+def wall_materials(plan: Plan) -> list[str]:
+    return sorted({wall.name for wall in plan.walls})
+
+
+def fit_wall_model(plan: Plan, references: References, located: Array) -> tuple[Array, Array]:
+    """The models, and the loss of each material and of a corner. Only the power differs between transmitters."""
+    materials = wall_materials(plan)
+    losses_db = np.array([*(_USUAL_WALL_DB.get(name, _OTHER_WALL_DB) for name in materials), _USUAL_CORNER_DB])
+    usual = np.array([*_USUAL_PARAMETERS[1:], *losses_db])
+    models = with_parameters(located, _USUAL_PARAMETERS)
+    floors = [(cells, WallPaths(plan, materials, references.places[cells])) for _, cells in by_level(references.places)]
+
+    def equations(row: Array) -> Array:
+        """For each reference: what multiplies exponent, floor gain and losses; then the level heard, and a weight."""
+        found = [np.zeros((0, len(usual) + 2))]
+        for cells, paths in floors:
+            dbm, apart = references.heard_dbm[int(row[1]), cells], abs(references.places[cells[0], 3] - row[8])
+            if apart <= _MOST_FLOORS_APART and len(heard := np.flatnonzero(~np.isnan(dbm))):
+                spreading, obstacles = paths.best(row[2:], losses_db, heard)
+                columns = [
+                    -spreading,
+                    np.full(len(heard), apart),
+                    -obstacles,
+                    dbm[heard],
+                    references.weights[cells[heard]],
+                ]
+                found.append(np.column_stack(columns))
+        return np.vstack(found)
+
+    # Which path is best depends on the losses, so paths and losses are found in turn.
+    best_heard = np.argsort(-references.hearings[models[:, 1].astype(int)], kind="stable")[:_MOST_FITTED_TRANSMITTERS]
+    solution = usual
+    for _ in range(3):
+        systems = [np.column_stack([np.eye(len(usual)), usual])]
+        for rows in filter(len, map(equations, models[best_heard])):
+            centred = rows[:, :-1] - np.average(rows[:, :-1], axis=0, weights=rows[:, -1])  # drops the unknown power
+            systems.append(centred * np.sqrt(rows[:, -1:]))
+        system = np.vstack(systems)
+        bounds = [1, -40, *[0] * len(losses_db)], [6, 0, *[40] * len(losses_db)]
+        solution = lsq_linear(system[:, :-1], system[:, -1], bounds, method="bvls").x
+        models[:, 6:8], losses_db[:] = solution[:2], solution[2:]
+    for row in models:
+        if len(rows := equations(row)):
+            row[5] = np.average(rows[:, -2] - rows[:, :-2] @ solution, weights=rows[:, -1])
+    return models, losses_db
+
+
+def predict_with_walls(plan: Plan, models: Array, losses_db: Array, places: Array, transmitter_count: int) -> Array:
+    """For places on one floor: dBm as (transmitters, places)."""
+    dbm = np.full((transmitter_count, len(places)), SILENCE_DBM, np.float32)
+    paths = WallPaths(plan, wall_materials(plan), places)
+    for row in models[np.abs(models[:, 8] - places[0, 3]) <= _MOST_FLOORS_APART]:
+        at_1_m_dbm = row[5] + row[7] * abs(row[8] - places[0, 3])
+        reach_m = min(10 ** ((at_1_m_dbm - SILENCE_DBM) / (10 * row[6])), _REACH_M)
+        near = np.flatnonzero(np.hypot(places[:, 0] - row[2], places[:, 1] - row[3]) < reach_m)
+        spreading, obstacles = paths.best(row[2:], losses_db, near)
+        dbm[int(row[1]), near] = at_1_m_dbm - row[6] * spreading - obstacles @ losses_db
+    return dbm
