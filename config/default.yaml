@@ -46,9 +46,9 @@ wifi:
   # Readings last seen longer ago than this are ignored, s.
   oldest_reading_s: 5.0
   # Weight of the cosine; higher trusts the radio map more.
-  sharpness: 24.0
+  sharpness: 20.0
   # With the cosine, how much the scan's overall loudness counts.
-  loudness_weight: 0.1
+  loudness_weight: 0.03
   # With the cosine, how much places far from the survey lose.
   unsurveyed_cost: 0.5
   # Standard deviation of the Gaussian, dB.
@@ -122,7 +122,7 @@ filter:
   # When satellite fixes count.
   gnss: without_wifi
   # Weighted mean, geometric median, best particle, mode of the density, or heaviest cluster.
-  estimate: mean
+  estimate: median
   # Standard deviation of the density's kernel, m.
   kde_bandwidth_m: 1.0
   # Neighbourhood of DBSCAN, m.

@@ -55,8 +55,8 @@ class WifiSettings(Section):
     model: RadioModel = choice("residual", "Which of the site's radio models gives the expected strengths.")
     score: Literal["cosine", "gaussian"] = choice("cosine", "Likeness of the whole scan, or a Gaussian per reading.")
     oldest_reading_s: float = setting(5.0, 0.1, 600, "Readings last seen longer ago than this are ignored, s.")
-    sharpness: float = setting(24.0, 0.01, 1000, "Weight of the cosine; higher trusts the radio map more.")
-    loudness_weight: float = setting(0.1, 0, 10, "With the cosine, how much the scan's overall loudness counts.")
+    sharpness: float = setting(20.0, 0.01, 1000, "Weight of the cosine; higher trusts the radio map more.")
+    loudness_weight: float = setting(0.03, 0, 10, "With the cosine, how much the scan's overall loudness counts.")
     unsurveyed_cost: float = setting(0.5, 0, 100, "With the cosine, how much places far from the survey lose.")
     sigma_db: float = setting(8.0, 0.5, 100, "Standard deviation of the Gaussian, dB.")
     independent_readings: int = setting(10, 1, 100_000, "A scan's Gaussians count as at most this many.")
@@ -102,7 +102,7 @@ class FilterSettings(Section):
     escalator_slope: float = setting(0.577, 0, 10, "An escalator's rise over its run; 0 does not carry particles.")
     gnss: Literal["never", "without_wifi", "always"] = choice("without_wifi", "When satellite fixes count.")
     estimate: Literal["mean", "median", "best", "kde", "clusters"] = choice(
-        "mean", "Weighted mean, geometric median, best particle, mode of the density, or heaviest cluster."
+        "median", "Weighted mean, geometric median, best particle, mode of the density, or heaviest cluster."
     )
     kde_bandwidth_m: float = setting(1.0, 0.1, 50, "Standard deviation of the density's kernel, m.")
     cluster_radius_m: float = setting(0.6, 0.05, 50, "Neighbourhood of DBSCAN, m.")

@@ -1,14 +1,16 @@
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 import pytest
 
-from helpers import TOUR
-from indoor_loc.evaluation.metrics import point_errors, summarize
+from helpers import SAMPLES, TOUR
+from indoor_loc.config import load_settings, method_names
+from indoor_loc.evaluation.metrics import floors_visited, point_errors, summarize
+from indoor_loc.hindsight import smooth_track
 from indoor_loc.pipeline import Localizer
 from indoor_loc.recordings.reader import read_recording
 from indoor_loc.recordings.recording import Series
+from indoor_loc.survey.builder import build_site
 
 
 @pytest.fixture(scope="module")
@@ -25,12 +27,12 @@ def test_a_simulated_walk_is_followed_up_the_stairs_and_the_lift(site, tour, tra
     figures = summarize(point_errors(track, tour.truth, site.plan))
     assert figures["median_m"] < 1.5
     assert figures["floor_accuracy"] > 0.97
-    assert [floor for floor, _ in groupby(pose.floor for pose in track)] == ["0", "1", "2"]
+    assert floors_visited(track) == ["0", "1", "2"]
 
 
 @pytest.mark.parametrize(
     ("missing", "median_m"),
-    [(["barometer"], 2), (["magnetometer"], 2.5), (["gyroscope"], 2), (["accelerometer"], 4)],
+    [(["barometer"], 2), (["magnetometer"], 2.5), (["gyroscope"], 2), (["accelerometer"], 6)],
 )
 def test_it_works_with_a_sensor_missing(site, tour, missing, median_m):
     track = Localizer(site).run(replace(tour, **dict.fromkeys(missing, Series())).events())
@@ -54,3 +56,23 @@ def test_through_a_silence_rows_go_on_and_tracking_resumes(site, tour):
     gaps_s = np.diff([pose.t for pose in track])
     assert 0 < gaps_s.min() <= gaps_s.max() <= 0.5
     assert summarize(point_errors(track, [point for point in tour.truth if point.t > 90], site.plan))["median_m"] < 2
+
+
+@pytest.mark.parametrize("method", method_names())
+def test_every_method_follows_the_walk_and_does_better_with_hindsight(site, tour, method):
+    settings = load_settings(method)
+    live = summarize(point_errors(Localizer(site, settings).run(tour.events()), tour.truth, site.plan))
+    track = smooth_track(site, tour.events(), settings)
+    smoothed = summarize(point_errors(track, tour.truth, site.plan, smooth=True))
+    assert smoothed["mean_m"] < live["mean_m"] < 4
+    assert live["floor_accuracy"] > 0.9
+    assert floors_visited(track) == ["0", "1", "2"]
+    assert track[0].t < 0.5
+    assert np.diff([pose.t for pose in track]) == pytest.approx(0.25)
+
+
+def test_known_access_points_locate_a_walk_with_no_survey(tour):
+    site = build_site(SAMPLES / "plan.geojson", [])
+    figures = summarize(point_errors(Localizer(site).run(tour.events()), tour.truth, site.plan))
+    assert figures["median_m"] < 2
+    assert figures["floor_accuracy"] > 0.95

@@ -1,6 +1,7 @@
 """Regression checks on public recordings. docs/data.md says where they come from."""
 
 import json
+from itertools import groupby
 
 import pytest
 
@@ -16,9 +17,22 @@ def test_the_museum_with_no_plan(cli, tmp_path):
     assert figures["median_m"] <= 3.0
     assert figures["q75_m"] <= 5.0
     assert figures["floor_accuracy"] >= 0.95
+    for name, walk in figures["recordings"].items():
+        assert walk["floors"] == walk["true_floors"], name
 
 
 def test_steps_are_counted_however_the_phone_is_carried(cli):
     for row in read_csv(REAL_DATA / "steps" / "steps.csv"):
         found = json.loads(cli("inspect", REAL_DATA / "steps" / row["recording"], "--json")[1])
         assert found["steps"] == pytest.approx(int(row["steps"]), rel=0.03), row["recording"]
+
+
+def test_stairs_escalators_and_lifts_are_told_apart(cli):
+    climbs = read_csv(REAL_DATA / "climbs" / "climbs.csv")
+    for path in sorted((REAL_DATA / "climbs").glob("*.xz")):
+        found = [
+            span["activity"] for span in json.loads(cli("inspect", path, "--json")[1])["activities"] if "rise_m" in span
+        ]
+        true = [row["activity"] for row in climbs if row["recording"] == path.name]
+        # Two flights with a short landing may be one climb.
+        assert [name for name, _ in groupby(found)] == [name for name, _ in groupby(true)], path.name

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+import shapely
 
 from indoor_loc.events import Array
 from indoor_loc.filters import kernels
@@ -14,6 +15,11 @@ from indoor_loc.site.site import Site
 def _mesh_tables(site: Site) -> tuple[Array, Array]:
     # Copies, so that the kernels meet one array type whether or not the site is memory-mapped.
     return site.mesh.edge_lines(), np.array(site.mesh.neighbours)
+
+
+@lru_cache(maxsize=2)
+def _triangle_index(site: Site) -> shapely.STRtree:
+    return shapely.STRtree(shapely.polygons(site.mesh.corners))
 
 
 class Cloud:
@@ -56,7 +62,19 @@ class Cloud:
         """As near to those places as the mesh allows. Returns how far each falls short, in metres."""
         self.place_at_points(chosen, self.site.points.nearest(levels, x, y))
         self.move(x - self.x[chosen], y - self.y[chosen], chosen)
-        return np.hypot(x - self.x[chosen], y - self.y[chosen])
+        short_m = np.hypot(x - self.x[chosen], y - self.y[chosen])
+        # The nearest sample point may lie on the other side of a wall.
+        stuck = np.flatnonzero(short_m > 1e-6)
+        hits, triangles = _triangle_index(self.site).query(shapely.points(x[stuck], y[stuck]), "intersects")
+        right = self.site.mesh.levels[triangles] == np.broadcast_to(levels, len(x))[stuck[hits]]
+        found = stuck[hits[right]]
+        self.x[chosen[found]], self.y[chosen[found]], self.triangles[chosen[found]] = (
+            x[found],
+            y[found],
+            triangles[right],
+        )
+        short_m[found] = 0
+        return short_m
 
     def scatter(self, chosen: Array, density: Array) -> None:
         """Draws their places from a density over the sample points."""

@@ -21,7 +21,7 @@ _FLOOR_PATIENCE_S = 5.0
 _RECENT_CLIMB_S = 10.0
 _LOST_AFTER_FLOOR_CHANGE = 0.2
 _SMALLEST_REDRAW = 0.02
-_SILENT_WIFI_S = 10.0
+_SILENT_WIFI_S = 8.0
 _FIX_PERIOD_S = 2.0
 
 
@@ -46,6 +46,7 @@ class MeshFilter:
         self._level: int | None = None  # the floor stage's word
         self._field: Likelihood | None = None
         self._level_agreed_at = self._seen_at = self._moved_at = self._fix_t = self._pose_t = -math.inf
+        self._first_fix_t = math.inf
         self._stepped_since_evidence = True
         self._lost_probability = settings.lost_probability
         self._estimate: Pose | None = None
@@ -82,9 +83,14 @@ class MeshFilter:
 
     def on_fix(self, fix: Fix) -> Pose | None:
         # Indoors a receiver goes on reporting, with an accuracy that it no longer has.
-        has_wifi = self._field is not None and fix.t - self._field.t < _SILENT_WIFI_S
+        self._first_fix_t = min(self._first_fix_t, fix.t)
+        has_wifi = fix.t - (self._field.t if self._field else self._first_fix_t) < _SILENT_WIFI_S
         wanted = self._settings.gnss == "always" or (self._settings.gnss == "without_wifi" and not has_wifi)
-        if not wanted or fix.t - self._fix_t < _FIX_PERIOD_S or not (field := fix_likelihood(self._site, fix)):
+        if (
+            not wanted
+            or fix.t - self._fix_t < _FIX_PERIOD_S
+            or not (field := fix_likelihood(self._site, fix, not self._started))
+        ):
             return None
         self._fix_t = fix.t
         if self._field is None:  # nothing has confirmed the receiver yet

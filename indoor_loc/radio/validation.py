@@ -4,6 +4,7 @@ from typing import get_args
 
 import numpy as np
 
+from indoor_loc.events import Array
 from indoor_loc.progress import Progress, silent
 from indoor_loc.radio.models import fit_models, predict
 from indoor_loc.radio.references import by_level, places_on, pool
@@ -15,18 +16,19 @@ from indoor_loc.site.radio_map import SILENCE_DBM, Fingerprints
 _FOLDS = 3
 _SAMPLED_TRANSMITTERS = 40
 _FEWEST_READINGS = 10
+_STRETCH_SCANS = 10
 
 
 def cross_validate(
     plan: Plan, fingerprints: Fingerprints, settings: SiteSettings, progress: Progress = silent
 ) -> dict[str, dict[str, float]]:
-    """Mean absolute errors in dB, for a sample of transmitters. It needs two walks.
+    """Mean absolute errors in dB, for a sample of transmitters.
 
     `heard` is over the readings. `with_misses` is over all scans, with "not heard" as -100 dBm: the residual model
     predicts that mean, and the others predict the level given that it is heard.
     """
     readings = np.bincount(fingerprints.transmitters)
-    usable, folds = np.flatnonzero(readings >= _FEWEST_READINGS), fingerprints.walks % _FOLDS
+    usable, folds = np.flatnonzero(readings >= _FEWEST_READINGS), _folds(fingerprints)
     if len(np.unique(folds)) < 2 or not len(usable):
         return {}
     sample = np.sort(np.random.default_rng(0).permutation(usable)[:_SAMPLED_TRANSMITTERS])
@@ -48,3 +50,10 @@ def cross_validate(
         model: {"heard": round(float(errors[strengths > 0].mean()), 2), "with_misses": round(float(errors.mean()), 2)}
         for model, errors in errors_db.items()
     }
+
+
+def _folds(fingerprints: Fingerprints) -> Array:
+    """Whole walks; but stretches of them where holding out a walk would often hold out its floor."""
+    if len(np.unique(fingerprints.walks)) >= _FOLDS * len(np.unique(fingerprints.levels)):
+        return fingerprints.walks % _FOLDS
+    return np.arange(len(fingerprints.walks)) // _STRETCH_SCANS % _FOLDS

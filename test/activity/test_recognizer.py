@@ -9,9 +9,9 @@ from indoor_loc.settings import ActivitySettings
 PA_PER_M = 1.2 * 9.81  # the weight of air at 20 °C
 
 
-def spans(heights, walking, push=None, seconds=60, barometer_hz=5):
+def spans(heights, walking, push=None, seconds=60, barometer_hz=5, **settings):
     """`heights` is (times, metres); `push` gives the lift's acceleration at a time."""
-    recognizer, reports, random = ActivityRecognizer(ActivitySettings()), [], np.random.default_rng(0)
+    recognizer, reports, random = ActivityRecognizer(ActivitySettings(**settings)), [], np.random.default_rng(0)
     for sample in range(seconds * 25):
         t = sample / 25
         if heights and sample % (25 // barometer_hz) == 0:
@@ -70,3 +70,22 @@ def test_weather_is_no_climb():
 )
 def test_a_pressure_spike_is_no_climb(spike, walking):
     assert climbs(spike, walking) == []
+
+
+@pytest.mark.parametrize("detector", ["fetzer", "decock"])
+@pytest.mark.parametrize("rise_m", [5, -5])
+def test_the_papers_detectors_find_stairs(detector, rise_m):
+    found = climbs(((20, 38), (0, rise_m)), True, detector=detector)
+    assert {climb["activity"] for climb in found} == {"stairs_up" if rise_m > 0 else "stairs_down"}
+    assert sum(climb["rise_m"] for climb in found) == pytest.approx(rise_m, abs=0.9)
+    assert climbs(((0, 60), (0, 0.4)), True, detector=detector) == []
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_de_cocks_lift_needs_no_barometer(sign):
+    def push(t):  # 1.2 m/s for 6 s
+        return sign * 0.6 * ((20 < t < 22) - (26 < t < 28))
+
+    (climb,) = climbs(None, False, push, detector="decock")
+    assert (climb["activity"][:4], climb["rise_m"]) == ("lift", pytest.approx(sign * 7.2, rel=0.2))
+    assert climbs(None, False, lambda t: push(min(t, 25)), detector="decock") == []

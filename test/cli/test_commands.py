@@ -92,3 +92,19 @@ def test_a_bad_file_is_named_and_the_rest_are_done(cli, site_path, tmp_path, nam
 def test_a_folder_that_is_not_a_site_is_named(cli, tmp_path):
     status, _, errors = cli("locate", tmp_path, ONE_FLOOR, "--out", tmp_path)
     assert (status, f"{tmp_path}: not a site" in errors) == (2, True)
+
+
+def test_evaluate_lists_each_floor_change_live_and_smoothed(cli, site_path):
+    for options in ([], ["--smooth"], ["--method", "ebner"]):
+        assert "floors found: 0 → 1 → 2\n  true floors:  0 → 1 → 2" in cli("evaluate", site_path, TOUR, *options)[1]
+    assert "choose from decock, default, ebner, fetzer" in cli("evaluate", site_path, TOUR, "--method", "x")[2]
+
+
+def test_site_show_draws_an_access_point_and_the_coverage(cli, site_path, tmp_path):
+    for name, options in (("ap", ["--access-point", "02-00-00-00-0A-00"]), ("coverage", ["--coverage"])):
+        status, output, _ = cli("site", "show", site_path, "--out", tmp_path / f"{name}.png", *options)
+        assert (status, "per_region" in output) == (0, True)
+        assert imread(tmp_path / f"{name}.png").std() > 0.1
+    assert (
+        "the nearest are 02:" in cli("site", "show", site_path, "--out", tmp_path / "x.png", "--access-point", "02")[2]
+    )

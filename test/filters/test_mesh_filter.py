@@ -5,9 +5,10 @@ import pytest
 from shapely import box
 
 from helpers import feature, field_at, site_from
-from indoor_loc.events import Activity, FloorEstimate, StartPose, Step
+from indoor_loc.events import Activity, Fix, FloorEstimate, StartPose, Step
 from indoor_loc.filters.mesh_filter import MeshFilter
 from indoor_loc.settings import FilterSettings
+from indoor_loc.site.field import likelihood_from
 
 
 @pytest.fixture(scope="module")
@@ -95,3 +96,91 @@ def test_looking_at_the_particles_does_not_change_the_track(hall):
         tracker.on_likelihood(field_at(hall, 0.0, 0, 50, 10))
     assert np.median(watched.sample(100)[:, :3], axis=0) == pytest.approx((50, 10, 0), abs=1)
     assert walk(watched, 0, 5) == walk(unwatched, 0, 5)
+
+
+def climb(tracker, name, rise_m, seconds, stepping):
+    for report in range(1, 4 * seconds + 1):
+        pose = tracker.on_activity(Activity(report / 4, name, 0.0, rise_m / (4 * seconds), True))
+        if stepping and report % 2 == 0:
+            pose = tracker.on_step(Step(report / 4 + 0.1, 0.7, 0.0))
+    return pose
+
+
+@pytest.mark.parametrize(
+    ("name", "stepping", "moved_m"),
+    [("stairs_up", True, 20 * 0.3), ("escalator_up", False, 3 / math.tan(math.radians(30))), ("lift_up", True, 0)],
+)
+def test_each_means_of_climbing_moves_the_particles_its_own_way(hall, name, stepping, moved_m):
+    tracker = MeshFilter(hall, FilterSettings())
+    tracker.on_start_pose(StartPose(0.0, 60, 20, 0, 0, 0.1, 0))
+    assert climb(tracker, name, 3.0, 10, stepping).x == pytest.approx(60 + moved_m, abs=0.8)
+
+
+@pytest.mark.parametrize(("name", "x"), [("lift_up", 20.7), ("stairs_up", 24)])
+def test_a_ride_draws_the_weight_to_a_link_of_its_own_kind(hall, name, x):
+    tracker = MeshFilter(hall, FilterSettings())
+    tracker.on_likelihood(field_at(hall, 0.0, 0, 24, 20, sigma_m=3))
+    assert climb(tracker, name, 4.0, 6, False).x == pytest.approx(x, abs=0.8)
+
+
+def test_the_compass_rules_out_walking_backwards(hall):
+    def eastward_share(preference):
+        tracker = MeshFilter(hall, FilterSettings(compass_preference=preference))
+        tracker.on_likelihood(field_at(hall, 0.0, 0, 50, 20))
+        for n in range(1, 11):
+            tracker.on_step(Step(n / 2, 0.7, 2.0, False, 0.0, True))
+        return (np.cos(tracker.sample(2000)[:, 3]) > -0.5).mean()
+
+    assert (eastward_share(0.5), eastward_share(0.7)) == pytest.approx((2 / 3, 1), abs=0.05)
+
+
+def test_a_walk_begins_outdoors_by_gnss_and_goes_on_by_wifi(tmp_path):
+    site = site_from(tmp_path, feature("floor", box(0, 0, 200, 40), name="G"), origin={"longitude": 0, "latitude": 0})
+    tracker = MeshFilter(site, FilterSettings())
+    assert tracker.on_fix(Fix(-10.0, 0.0, 0.0, 4.0)) is None  # Wi-Fi gets its chance first
+    assert tracker.on_fix(Fix(-1.0, 1.0, 1.0, 4.0)) is None  # another town
+    pose = tracker.on_fix(Fix(0.0, 20 / 110_574, 30 / 111_320, 4.0))
+    assert (pose.x, pose.y, pose.cov_yy) == pytest.approx((30, 20, 16 + 1.5**2), rel=0.1)
+    walk(tracker, 0, 20)
+    tracker.on_likelihood(field_at(site, 10.1, 0, 46, 20))
+    tracker.on_fix(Fix(11.0, 20 / 110_574, 150 / 111_320, 4.0))  # the receiver is lost indoors
+    assert tracker.pose_at(12.0).x == pytest.approx(46, abs=1)
+
+
+@pytest.mark.parametrize("estimate", ["median", "best", "kde", "clusters"])
+def test_between_two_modes_the_other_estimates_pick_the_heavier(hall, estimate):
+    modes = [field_at(hall, 0.0, 0, x, 20, sigma_m=0.9).dense(len(hall.points.xy)) for x in (30, 60)]
+    field = likelihood_from(hall, 0.0, 0.0, np.logaddexp(modes[0], modes[1] - 1.2))
+    settings = FilterSettings(estimate=estimate, cluster_radius_m=1.2)
+    assert MeshFilter(hall, settings).on_likelihood(field).x == pytest.approx(30, abs=1.5)
+    assert MeshFilter(hall, FilterSettings(estimate="mean")).on_likelihood(field).x > 35
+
+
+def test_a_large_first_set_shrinks_once_it_has_thinned_out(hall):
+    tracker = MeshFilter(hall, FilterSettings(initial_particles=4000, particles=500))
+    tracker.on_likelihood(field_at(hall, 0.0, 0, 50, 20, sigma_m=20))
+    assert len(tracker.cloud) == 4000
+    tracker = MeshFilter(hall, FilterSettings(initial_particles=4000, particles=500, lost_probability=0))
+    for t, sigma_m in ((0.0, 20), (1.0, 1)):
+        tracker.on_likelihood(field_at(hall, t, 0, 50, 20, sigma_m))
+    assert len(tracker.cloud) == 500
+
+
+def test_the_live_path_corrects_its_own_past(hall):
+    tracker = MeshFilter(hall, FilterSettings(), path_length=100)
+    tracker.on_likelihood(field_at(hall, 0.0, 0, 40, 20, sigma_m=6))
+    walk(tracker, 0, 10)
+    before = tracker.path()[0]
+    tracker.on_likelihood(field_at(hall, 5.1, 0, 53, 20, sigma_m=1))
+    assert (before.x, tracker.path()[0].x) == pytest.approx((40, 46), abs=0.8)
+
+
+def test_the_tail_and_the_path_stay_bounded(hall):
+    tracker = MeshFilter(hall, FilterSettings(particles=50, tail_length=30), path_length=100)
+    tracker.on_likelihood(field_at(hall, 0.0, 0, 50, 20))
+    for lap in range(100):
+        walk(tracker, 5 * lap, 10, math.pi * lap)
+    times = [pose.t for pose in tracker.path()]
+    assert len(tracker.cloud.history) <= 40
+    assert len(times) <= 140
+    assert (times[-1], set(np.diff(times))) == (500, {0.5})

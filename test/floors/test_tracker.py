@@ -1,4 +1,9 @@
+from itertools import product
+
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from helpers import field_at
 from indoor_loc.errors import IndoorLocError
@@ -42,3 +47,32 @@ def test_a_climb_changes_the_floor_before_any_scan(site, tracker, start, rise_m,
 def test_evidence_from_another_site_is_refused(site, tracker):
     with pytest.raises(IndoorLocError, match="same site"):
         tracker.on_likelihood(field_at(site, 0.0, 0, 20, 9)._replace(site_hash="other"))
+
+
+@given(seed=st.integers(0, 10**6), costs=st.sampled_from(["potential", "decock"]))
+def test_viterbi_finds_the_path_that_a_brute_force_search_finds(site, seed, costs):
+    totals = np.random.default_rng(seed).normal(0, 3, (6, 3))
+    tracker = FloorTracker(site, FloorSettings(costs=costs, change_cost=0.7))
+    for t, row in enumerate(totals):
+        tracker.on_likelihood(field_at(site, t, 0, 20, 9)._replace(floor_log_likelihoods=row))
+
+    shortfall = totals.max(axis=1, keepdims=True) - totals
+    distances = np.sqrt(1 + 2 * shortfall)
+    evidence = 3 * np.tanh(shortfall / 3) if costs == "potential" else distances / distances.mean(axis=1, keepdims=True)
+
+    def cost(path):
+        storeys = np.abs(np.diff(path))
+        return evidence[range(6), path].sum() + 0.7 * (storeys if costs == "decock" else storeys > 0).sum()
+
+    found = [[visit.level for visit in tracker.hindsight() if visit.since <= t][-1] for t in range(6)]
+    assert cost(found) == pytest.approx(min(map(cost, product(range(3), repeat=6))))
+
+
+@pytest.mark.parametrize("costs", ["potential", "decock"])
+def test_with_hindsight_a_bad_start_is_mended_and_the_floor_changes_half_way_up(site, costs):
+    tracker = FloorTracker(site, FloorSettings(costs=costs))
+    tracker.on_activity(Activity(0.0, "walking", 0.0, 0.0, True))
+    assert hear(tracker, site, [2] + [0] * 10)[0] == 2
+    for n in range(1, 12):
+        tracker.on_activity(Activity(float(n), "stairs_up", 1.0, 3.6 / 11, True))
+    assert tracker.hindsight() == ((-np.inf, 0), (6.0, 1))

@@ -11,9 +11,17 @@ from indoor_loc.settings import PdrSettings
 EARTH_FIELD_T = (0, 20e-6, -44e-6)
 
 
-def walk(rate_hz=50, seconds=20, bounce=2.5, attitude=lambda t: Rotation.identity(), field=None, give=("gyroscope",)):
+def walk(
+    rate_hz=50,
+    seconds=20,
+    bounce=2.5,
+    attitude=lambda t: Rotation.identity(),
+    field=None,
+    give=("gyroscope",),
+    **settings,
+):
     """Two steps a second, with the phone turned as `attitude` says."""
-    pdr, steps, random = DeadReckoning(PdrSettings()), [], np.random.default_rng(0)
+    pdr, steps, random = DeadReckoning(PdrSettings(**settings)), [], np.random.default_rng(0)
     for t in np.arange(0, seconds, 1 / rate_hz).tolist():
         now = attitude(t)
         force = now.inv().apply((0, 0, 9.81 - bounce * math.cos(4 * math.pi * t))) + random.normal(0, 0.05, 3)
@@ -75,3 +83,33 @@ def test_passing_a_magnet_hardly_turns_the_heading():
 
     steps = walk(seconds=30, attitude=lambda t: facing(0), field=field, give=("gyroscope", "magnetometer"))
     assert max(abs(math.degrees(step.heading_rad)) for step in steps[5:]) < 15
+
+
+@pytest.mark.parametrize("rate_hz", [20, 200])
+def test_fetzers_threshold_counts_the_same_steps(rate_hz):
+    steps = walk(rate_hz, give=(), step_detector="threshold", step_length="fixed")
+    assert (len(steps), {step.length_m for step in steps}) == (pytest.approx(40, abs=1), {0.7})
+
+
+def test_the_speed_dependent_gain_tempers_weinbergs_growth():
+    gentle, brisk = (walk(bounce=b, step_length="speed")[-1].length_m / walk(bounce=b)[-1].length_m for b in (2, 8))
+    assert 0.85 < brisk < gentle < 1.1
+
+
+def test_the_adaptive_heading_follows_a_turn_and_ignores_a_magnet():
+    def field(t):
+        return (20e-6, 0, -44e-6) if 15 < t < 16 else EARTH_FIELD_T
+
+    steps = walk(
+        attitude=lambda t: facing(float(np.interp(t, (5, 7), (0, 90)))),
+        field=field,
+        give=("gyroscope", "magnetometer"),
+        heading="adaptive",
+    )
+    assert [math.degrees(step.heading_rad) for step in steps if step.t > 8] == pytest.approx([90] * 24, abs=6)
+
+
+def test_with_turns_alone_the_compass_is_reported_apart():
+    step = walk(attitude=lambda t: facing(60), give=("gyroscope", "magnetometer"), heading="gyroscope")[-1]
+    assert (step.north_known, step.has_compass) == (False, True)
+    assert (step.heading_rad, math.degrees(step.compass_rad)) == pytest.approx((0, 60), abs=1)

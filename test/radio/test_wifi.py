@@ -1,9 +1,12 @@
+from dataclasses import replace
+from typing import get_args
+
 import numpy as np
 import pytest
 
 from indoor_loc.events import Scan
-from indoor_loc.radio.wifi import WifiLikelihood
-from indoor_loc.settings import WifiSettings
+from indoor_loc.radio.wifi import WifiLikelihood, scan_quality
+from indoor_loc.settings import RadioModel, WifiSettings
 from indoor_loc.simulation import building
 from indoor_loc.simulation.radio import RadioField
 
@@ -44,3 +47,43 @@ def test_old_unknown_and_impossible_readings_give_no_field(wifi):
     assert wifi.on_scan(scan._replace(ids=tuple(f"x{name}" for name in scan.ids))) is None
     assert wifi.on_scan(scan._replace(rssi_dbm=np.resize([0.0, 127.0], len(scan.ids)))) is None
     assert wifi.on_scan(scan.select(scan.rssi_dbm > 0)) is None
+
+
+@pytest.mark.parametrize(("mean_dbm", "quality"), [(-90, 0), (-81.25, 0.25), (-60, 1)])
+def test_the_quality_factor_follows_the_papers_bounds(mean_dbm, quality):
+    assert scan_quality(np.array([mean_dbm - 5, mean_dbm + 5])) == quality
+
+
+def test_a_faint_scan_can_be_ignored(site):
+    wifi = WifiLikelihood(site, WifiSettings(lowest_quality=0.25))
+    scan = scan_at(26, 9, 1)
+    assert wifi.on_scan(scan.select(scan.rssi_dbm < -82)) is None
+    assert wifi.on_scan(scan_at(26, 9, 1, t=12)) is not None
+
+
+def test_a_radio_heard_on_only_one_of_its_many_networks_can_be_ignored(site):
+    scans = site.fingerprints
+    more = {"ids": np.append(scans.ids, list("abc")), "id_transmitters": np.append(scans.id_transmitters, [0, 0, 0])}
+    wifi = WifiLikelihood(replace(site, fingerprints=scans._replace(**more)), WifiSettings(drop_lone_virtual=True))
+    scan = Scan(1.0, ("a", "b"), ("", ""), np.array([-50.0, -52]), np.zeros(2), np.ones(2))
+    assert wifi.on_scan(scan.select(np.array([True, False]))) is None
+    assert wifi.on_scan(scan._replace(t=3.0, last_seen=np.full(2, 3.0))) is not None
+
+
+def test_an_unknown_phones_offset_is_learned(site):
+    def learned_db(offset_db):
+        wifi = WifiLikelihood(site, WifiSettings())
+        for t in range(80):
+            wifi.on_scan(scan_at(3 + t % 40, 9, t // 40, t=t + 1.0, offset_db=offset_db))
+        return wifi.phone_offset.db
+
+    assert learned_db(-8) - learned_db(0) == pytest.approx(-8, abs=1.5)
+
+
+@pytest.mark.parametrize("model", get_args(RadioModel))
+def test_one_site_serves_every_model(site, model):
+    field = WifiLikelihood(site, WifiSettings(model=model, score="gaussian")).on_scan(scan_at(26, 9, 1))
+    best = field.dense(len(site.points.xy)).argmax()
+    assert site.points.levels[best] == 1
+    assert np.hypot(*(site.points.xy[best] - (26, 9))) < 8
+    assert 1 < site.radio_errors_db[model]["heard"] < 20

@@ -1,0 +1,127 @@
+"""Writes the tables of docs/methods.md: `python benchmarks/methods.py DATA`.
+
+DATA holds the sets that docs/data.md describes. Sites are built from each survey/ and scored on each test/.
+"""
+
+import multiprocessing
+import os
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the cores go to separate runs
+
+from indoor_loc.settings import RadioModel
+from pages import replace_tables, table
+from runs import SETS, Run, build_sites, recovery_times_s, score, site_of, transition_costs
+
+MODELS = RadioModel.__args__
+PAPERS = ("fetzer", "ebner", "decock")
+# Each is the default method with these settings changed.
+PARTS = [
+    ["site.group_virtual=false"],
+    ["site.drop_transient=false"],
+    ["site.residual_across_floors=0"],
+    ["wifi.score=gaussian"],
+    ["wifi.lowest_quality=0.25"],
+    ["wifi.drop_lone_virtual=true"],
+    ["wifi.learn_phone_offset=false"],
+    ["pdr.step_detector=threshold"],
+    ["pdr.step_length=speed"],
+    ["pdr.step_length=fixed"],
+    ["pdr.learn_gyroscope_bias=false"],
+    ["pdr.use_orientation=false"],
+    ["pdr.use_orientation=false", "pdr.calibrate_magnetometer=false"],
+    ["pdr.heading=adaptive"],
+    ["pdr.heading=gyroscope"],
+    ["pdr.heading=gyroscope", "filter.compass_preference=0.7"],
+    ["activity.detector=fetzer"],
+    ["activity.detector=decock"],
+    ["floor.costs=decock"],
+    ["floor.use_climbs=false"],
+    ["filter.link_preference=0.5"],
+    ["filter.tread_m=0", "filter.escalator_slope=0"],
+    ["filter.gnss=always"],
+    ["filter.estimate=mean"],
+    ["filter.estimate=best"],
+    ["filter.estimate=kde"],
+    ["filter.estimate=clusters"],
+    ["filter.transition=grid"],
+    ["filter.at_walls=remove"],
+    ["filter.at_walls=redraw"],
+    ["filter.lost_probability=0"],
+    ["filter.lost_probability=0", "filter.random_redraw=0.0001"],
+    ["filter.lost_probability=0", "filter.divergence_reach=true"],
+    ["filter.lost_probability=0", "filter.through_wall=0.0001"],
+]
+GAUSSIAN = ("wifi.score=gaussian", "wifi.learn_phone_offset=false")
+
+
+def accuracy_runs() -> dict[str, dict[str, Run]]:
+    methods = {
+        f"`{method}`{', smoothed' if smooth else ''}": Run(method, (), smooth)
+        for smooth in (False, True)
+        for method in ("default", *PAPERS)
+    }
+    parts = {
+        "nothing": Run(),
+        **{" ".join(f"`{change}`" for change in part): Run("default", tuple(part)) for part in PARTS},
+    }
+    fits = {f"`{model}`": Run("default", (*GAUSSIAN, f"wifi.model={model}")) for model in MODELS}
+    fits["`walls`, self-calibrated"] = Run("default", (*GAUSSIAN, "wifi.model=walls", "wifi.self_calibration=true"))
+    fits["`per_floor`, genetic"] = Run("default", (*GAUSSIAN, "wifi.model=per_floor", "site.solver=genetic"))
+    return {"methods": methods, "parts": parts, "fits": fits}
+
+
+def main(data: Path, cache: Path) -> None:
+    groups = accuracy_runs()
+    runs = list(dict.fromkeys(run for group in groups.values() for run in group.values()))
+    jobs = [(data, cache, name, run) for name in SETS for run in runs]
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        build_sites(pool, data, cache, runs)
+        scores = dict(
+            zip(((name, run) for _, _, name, run in jobs), pool.starmap(score, jobs, chunksize=1), strict=True)
+        )
+        recoveries = pool.starmap(recovery_times_s, [(data, cache, name) for name in SETS[:2]])
+
+    def accuracy(run: Run) -> list[str]:
+        return ["{median_m:.1f} / {q75_m:.1f} / {floor_accuracy:.0%}".format(**scores[name, run]) for name in SETS]
+
+    def errors_db(run: Run) -> list[str]:
+        found = (site_of(cache, name, run).radio_errors_db[run.settings().wifi.model] for name in SETS)
+        return [
+            "" if run.settings().wifi.self_calibration else "{heard:.1f} / {with_misses:.1f}".format(**db)
+            for db in found
+        ]
+
+    heads = {"methods": "method", "parts": "changed from `default`", "fits": "`wifi.model`"}
+    tables = {
+        key: table([heads[key], *SETS], [[label, *accuracy(run)] for label, run in group.items()])
+        for key, group in groups.items()
+    }
+    fits = [[label, *errors_db(run)] for label, run in groups["fits"].items()]
+    tables["fits_db"] = table([heads["fits"], *SETS], [row for row in fits if row[1]])
+    tables["transitions"] = table(
+        ["set", "triangles", "mesh MB", "grid nodes", "grid MB", "time of a step, grid ÷ mesh"],
+        [[name, *transition_costs(site_of(cache, name, Run()))] for name in SETS],
+    )
+    tables["recovery"] = table(
+        ["set", "pairs", "back within 20 s", "seconds, sorted"],
+        [
+            [
+                name,
+                len(times),
+                sum(t <= 20 for t in times),
+                ", ".join(f"{t:.0f}" for t in sorted(times)).replace("inf", "never"),
+            ]
+            for name, times in zip(SETS, recoveries, strict=False)
+        ],
+    )
+    replace_tables(Path(__file__).parents[1] / "docs" / "methods.md", tables)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3):
+        sys.exit("usage: methods.py DATA [CACHE]\nWith a CACHE folder, an interrupted run goes on where it stopped.")
+    with TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1]), Path(sys.argv[2] if len(sys.argv) == 3 else scratch))

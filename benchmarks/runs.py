@@ -1,0 +1,157 @@
+"""The measurements behind docs/methods.md."""
+
+import gc
+import hashlib
+import json
+import math
+import random
+import sys
+import time
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import permutations
+from multiprocessing.pool import Pool
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from indoor_loc.config import load_settings, parse_overrides
+from indoor_loc.evaluation.batch import open_site, run_track
+from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.events import Scan
+from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
+from indoor_loc.pipeline import Input, Sensing
+from indoor_loc.progress import silent
+from indoor_loc.recordings.reader import find_recordings, read_recording
+from indoor_loc.recordings.recording import Recording
+from indoor_loc.settings import ActivitySettings, PdrSettings, Settings
+from indoor_loc.site.folder import save_site
+from indoor_loc.site.plan_reader import read_plan
+from indoor_loc.site.site import Site
+from indoor_loc.survey.builder import assemble_site, read_survey
+
+SETS = ("mall-a", "mall-b", "museum")
+_JOINED_PAIRS = 10
+_JOINED_APART_M = 50.0
+_RECOVERED_M = 10.0
+
+
+class Run(NamedTuple):
+    method: str = "default"
+    changes: tuple[str, ...] = ()
+    smooth: bool = False
+
+    def settings(self) -> Settings:
+        return load_settings(self.method, overrides=parse_overrides(self.changes))
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
+
+
+def _site_path(cache: Path, name: str, run: Run) -> Path:
+    return cache / f"{name}-{_digest(run.settings().site)}"
+
+
+def site_of(cache: Path, name: str, run: Run) -> Site:
+    return open_site(_site_path(cache, name, run))
+
+
+def build_sites(pool: Pool, data: Path, cache: Path, runs: Iterable[Run]) -> None:
+    distinct = list({run.settings().site: run for run in runs}.values())
+    pool.starmap(_build_sites, [(data, cache, name, distinct) for name in SETS], chunksize=1)
+
+
+def _build_sites(data: Path, cache: Path, name: str, runs: list[Run]) -> None:
+    missing = [run for run in runs if not _site_path(cache, name, run).exists()]
+    walks = read_survey([data / name / "survey"], Settings(), silent)[0] if missing else []
+    for run in missing:
+        plan = read_plan(data / name / "plan") if (data / name / "plan").exists() else None
+        save_site(assemble_site(plan, walks, Settings(site=run.settings().site)), _site_path(cache, name, run))
+        print(f"built {name} {run.changes}", file=sys.stderr)
+
+
+@lru_cache(maxsize=1)
+def _test_walks(data: Path, name: str) -> list[Recording]:
+    return [read_recording(path) for path in find_recordings([data / name / "test"])]
+
+
+@lru_cache(maxsize=3)
+def _motion(data: Path, cache: Path, name: str, pdr: PdrSettings, activity: ActivitySettings) -> list[list[Input]]:
+    """Each walk with its inertial samples reduced to steps and activities, which most runs share."""
+    walks = []
+    for recording in _test_walks(data, name):
+        sensing = Sensing(site_of(cache, name, Run()), Settings(pdr=pdr, activity=activity))
+        walks.append(
+            [item for e in recording.events() for item in ((e,) if isinstance(e, Scan) else sensing.update(e))]
+        )
+    gc.freeze()
+    return walks
+
+
+def score(data: Path, cache: Path, name: str, run: Run) -> dict[str, float]:
+    settings = run.settings()
+    result = cache / f"{name}-{_digest((settings, run.smooth))}.json"
+    if not result.exists():
+        started, errors = time.perf_counter(), []
+        walks, site = _motion(data, cache, name, settings.pdr, settings.activity), site_of(cache, name, run)
+        for events, recording in zip(walks, _test_walks(data, name), strict=True):
+            errors += point_errors(
+                run_track(site, events, settings, 0, run.smooth), recording.truth, site.plan, run.smooth
+            )
+        result.write_text(json.dumps(summarize(errors)))
+        print(f"{name} {run} in {time.perf_counter() - started:.0f} s: {summarize(errors)}", file=sys.stderr)
+    return json.loads(result.read_text())
+
+
+def recovery_times_s(data: Path, cache: Path, name: str) -> list[float]:
+    """Joins random pairs of far-apart walks into one, and times how long the track takes to find the second."""
+    site, walks = site_of(cache, name, Run()), [walk for walk in _test_walks(data, name) if walk.duration_s > 25]
+    pairs = [
+        (first, second)
+        for first, second in permutations(walks, 2)
+        if math.dist(site.plan.to_map(first.truth[-1])[1:], site.plan.to_map(second.truth[0])[1:]) >= _JOINED_APART_M
+    ]
+    times_s = []
+    for first, second in random.Random(0).sample(pairs, _JOINED_PAIRS):
+        before, after = first.events(), second.events()
+        shift_s = before[-1].t + 0.02 - after[0].t
+        after = [event._replace(t=event.t + shift_s) for event in after]
+        after = [
+            event._replace(last_seen=event.last_seen + shift_s) if isinstance(event, Scan) else event for event in after
+        ]
+        track = [pose for pose in run_track(site, before + after, Settings(), 0, False) if pose.t >= after[0].t]
+        known_t, known = (
+            [point.t + shift_s for point in second.truth],
+            np.array([site.plan.to_map(p) for p in second.truth]),
+        )
+        back = (
+            pose.t - after[0].t
+            for pose in track
+            if pose.floor == second.truth[0].floor
+            and math.dist((pose.x, pose.y), [np.interp(pose.t, known_t, known[:, axis]) for axis in (1, 2)])
+            < _RECOVERED_M
+        )
+        times_s.append(next(back, math.inf))
+    return times_s
+
+
+def transition_costs(site: Site) -> list[str]:
+    graph, cloud = grid_graph(site, Settings().filter.grid_spacing_m), Cloud(site, 5000, 1, np.random.default_rng(0))
+
+    def seconds(on_grid: bool) -> float:
+        cloud.scatter(np.arange(len(cloud)), site.points.areas_m2.astype(float))
+        rounds = []
+        for _ in range(40):
+            steps = 0.7 * np.exp(1j * cloud.random.uniform(0, math.tau, len(cloud)))
+            dx, dy, started = steps.real.copy(), steps.imag.copy(), time.perf_counter()
+            walk_on_grid(cloud, graph, dx, dy) if on_grid else cloud.move(dx, dy)
+            rounds.append(time.perf_counter() - started)
+        return float(np.median(rounds))
+
+    mesh_mb = sum(array.nbytes for array in (*site.mesh, site.mesh.edge_lines())) / 1e6
+    grid_mb = sum(array.nbytes for array in graph[:4]) / 1e6
+    ratio = seconds(on_grid=True) / seconds(on_grid=False)
+    return [f"{len(site.mesh.levels):,}", f"{mesh_mb:.2f}", f"{len(graph.keys):,}", f"{grid_mb:.1f}", f"{ratio:.0f}"]
