@@ -10,6 +10,7 @@ wifi:
   model: walls
   score: gaussian
   sigma_db: 11.0
+  independent_readings: 20
   self_calibration: true
   learn_phone_offset: false
 floor:

@@ -28,6 +28,7 @@ class MotionSensor:
         self._gained_m_s = 0.0
         self._push_began_at = 0.0
         self.walking = False
+        self.walked_at = -math.inf
         self.finished_push: Push | None = None
         self.last_push = {1: -math.inf, -1: -math.inf}  # by direction
 
@@ -35,6 +36,8 @@ class MotionSensor:
         sway = self._sway.update(magnitude, dt_s)
         power = self._power.update((self._bounce.update(magnitude, dt_s) - sway) ** 2, dt_s)
         self.walking = power > self._settings.walking_m_s2**2
+        if self.walking:
+            self.walked_at = t
 
         # A lift starts and stops with a push that lasts a second or more (De Cock et al. 2021, 3.3.1).
         excess = sway - self._rest if self._rest_s else 0.0

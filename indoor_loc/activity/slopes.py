@@ -11,6 +11,7 @@ from indoor_loc.smoothing import LowPass
 
 _SLOPE_WINDOW_S = 4.0
 _CALM_S = 2.0
+_DOORS_S = 4.0
 _LEVEL_M = 0.05
 _NEXT_FLIGHT_S = 15.0
 _PUSH_LEAD_S = 6.0
@@ -26,6 +27,7 @@ class _Slope:
     base_m: float
     direction: int
     moving_at: float
+    waited: bool  # the walker had been standing when it began
     updates: int = 0
     walking_updates: int = 0
     confirmed: bool = False
@@ -75,7 +77,7 @@ class SlopeDetector:
             uncounted = [sample for sample in self._heights if sample[0] >= self._counted_until]
             base_m = uncounted[0][1]
             began_at = max(when for when, then_m in uncounted if direction * (then_m - base_m) < _LEVEL_M)
-            slope = self._slope = _Slope(began_at, base_m, direction, t)
+            slope = self._slope = _Slope(began_at, base_m, direction, t, began_at - self._motion.walked_at > _DOORS_S)
         return self._follow(slope, t, height_m) if slope else None
 
     def _follow(self, slope: _Slope, t: float, height_m: float) -> Climb | None:
@@ -93,6 +95,10 @@ class SlopeDetector:
             slope.confirmed = True
         rise_m, slope.base_m = height_m - slope.base_m, height_m
         self._last_climb[slope.direction] = self._counted_until = t
+        if (
+            means == "escalator" and slope.waited
+        ):  # nobody boards one without a step; a slow lift has no push to speak of
+            means = "lift"
         return Climb(climb_name(means, slope.direction), slope.began_at, rise_m)
 
     def _means(self, slope: _Slope) -> str:

@@ -70,7 +70,7 @@ def evaluate(
 ) -> None:
     """Score tracks against the recordings' known points."""
     from indoor_loc.evaluation.batch import locate_all, open_site
-    from indoor_loc.evaluation.metrics import floors_visited, point_errors, summarize
+    from indoor_loc.evaluation.metrics import floor_sequences, point_errors, summarize
     from indoor_loc.recordings.reader import find_recordings
 
     settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
@@ -86,10 +86,7 @@ def evaluate(
             continue
         errors += found
         walks[str(outcome.path)] = summarize(found)
-        floors[str(outcome.path)] = {
-            "floors": floors_visited(outcome.track),
-            "true_floors": floors_visited(outcome.truth),
-        }
+        floors[str(outcome.path)] = floor_sequences(outcome.track, outcome.truth)
     if errors and as_json:
         print(
             json.dumps(

@@ -52,6 +52,12 @@ def floors_visited(points: Sequence[Pose | Waypoint]) -> list[str]:
     return [floor for floor, _ in groupby(point.floor for point in points)]
 
 
+def floor_sequences(track: Sequence[Pose], truth: Sequence[Waypoint]) -> dict[str, list[str]]:
+    """The floors in the order visited, over the time that the known points span."""
+    spanned = [pose for pose in track if truth[0].t <= pose.t <= truth[-1].t]
+    return {"floors": floors_visited(spanned), "true_floors": floors_visited(truth)}
+
+
 def summarize(errors: Sequence[PointError]) -> dict[str, float]:
     horizontal_m, floors_off, in_ellipse = np.array(errors, dtype=float).T
     figures = {

@@ -85,6 +85,14 @@ class FloorChanges:
             )
             cloud.place_near(chosen, targets, cloud.x[chosen], cloud.y[chosen])
 
+    def is_passing(self, level: int) -> bool:
+        """True during a climb past a floor that has no ground here, as a lift passes a mezzanine."""
+        cloud = self._cloud
+        if not self._activity.climbing:
+            return False
+        nearest = cloud.site.points.xy[cloud.site.points.nearest(level, cloud.x, cloud.y)]
+        return cloud.weights[np.hypot(nearest[:, 0] - cloud.x, nearest[:, 1] - cloud.y) < 2 * _SNAP_M].sum() < 0.1
+
     def send_to(self, level: int, t: float) -> float:
         """Moves every particle straight up or down, favouring those in a link that leads there.
 

@@ -105,6 +105,8 @@ class MeshFilter:
             return None
         if self.cloud.weights[self.cloud.levels == floor.level].sum() > 0.3:
             self._level_agreed_at = floor.t
+        elif self._floor_changes.is_passing(floor.level):
+            self._level, self._level_agreed_at = self._believed()[0], -math.inf
         elif is_news or floor.t - self._level_agreed_at > _FLOOR_PATIENCE_S:
             self._change_floor(floor)
         if is_news:

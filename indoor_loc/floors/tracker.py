@@ -38,6 +38,8 @@ class FloorTracker:
         self._paths: list[tuple[Visit, ...]] = [(Visit(-math.inf, level),) for level in range(count)]
         self._has_barometer = self._climbing = False
         self._activity_t = math.nan
+        self._direction = 0
+        self._level: int | None = None
         self._has_evidence = count == 1
 
     def on_activity(self, activity: Activity) -> FloorEstimate | None:
@@ -49,6 +51,7 @@ class FloorTracker:
             # What a climb leaves over is the barometer's error, unless another flight follows soon.
             self._unexplained_m *= math.exp(-elapsed_s / _FORGETTING_S) if elapsed_s > 0 else 1.0
             return None
+        self._direction = 1 if activity.activity.endswith("_up") else -1
         self._advance(activity.t, activity.rise_m, np.zeros_like(self._costs))
         return self._estimate(activity.t) if self._has_evidence else None
 
@@ -96,5 +99,8 @@ class FloorTracker:
 
     def _estimate(self, t: float) -> FloorEstimate:
         level = int(self._costs.argmin())
-        name, confidence = self._site.plan.floors[level].name, 1 / float(np.exp(-self._costs).sum())
+        if self._climbing and self._level is not None and self._direction * (level - self._level) < 0:
+            level = self._level  # half-way up, the best path flickers; the walker does not
+        self._level, chances = level, np.exp(-self._costs)
+        name, confidence = self._site.plan.floors[level].name, float(chances[level] / chances.sum())
         return FloorEstimate(t, self._site.hash, name, level, confidence, float(self._unexplained_m[level]))

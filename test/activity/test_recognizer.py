@@ -9,14 +9,16 @@ from indoor_loc.settings import ActivitySettings
 PA_PER_M = 1.2 * 9.81  # the weight of air at 20 °C
 
 
-def spans(heights, walking, push=None, seconds=60, barometer_hz=5, **settings):
+def spans(heights, walking, push=None, seconds=60, barometer_hz=5, stop_at=0, **settings):
     """`heights` is (times, metres); `push` gives the lift's acceleration at a time."""
     recognizer, reports, random = ActivityRecognizer(ActivitySettings(**settings)), [], np.random.default_rng(0)
     for sample in range(seconds * 25):
         t = sample / 25
         if heights and sample % (25 // barometer_hz) == 0:
             recognizer.on_pressure(Pressure(t, 101_000 - PA_PER_M * np.interp(t, *heights) + random.normal(0, 1.5)))
-        force = 9.81 + 2.5 * walking * np.sin(11 * t) + (push(t) if push else 0) + random.normal(0, 0.05)
+        force = (
+            9.81 + 2.5 * (walking or t < stop_at) * np.sin(11 * t) + (push(t) if push else 0) + random.normal(0, 0.05)
+        )
         reports.append(recognizer.on_imu(Imu(t, (0, 0, force))))
     return activity_spans([report for report in reports if report])
 
@@ -40,7 +42,7 @@ def test_without_a_barometer_there_is_standing_and_walking(walking, name):
     [(4, True, "stairs_up"), (-4, True, "stairs_down"), (5, False, "escalator_up"), (-5, False, "escalator_down")],
 )
 def test_a_climb_has_its_means_direction_and_height(rise_m, walking, name, barometer_hz):
-    (climb,) = climbs(((20, 38), (0, rise_m)), walking, barometer_hz=barometer_hz)
+    (climb,) = climbs(((20, 38), (0, rise_m)), walking, barometer_hz=barometer_hz, stop_at=18)
     assert climb["activity"] == name
     assert climb["rise_m"] == pytest.approx(rise_m, abs=0.5)
     assert climb["start"] == pytest.approx(20, abs=3.5)
@@ -51,8 +53,12 @@ def test_a_slow_lift_is_known_by_its_push(sign):
     def push(t):
         return sign * 0.4 * ((20 < t < 21.25) - (34 < t < 35.25))
 
-    (climb,) = climbs(((20.6, 34.6), (0, sign * 7)), False, push)
+    (climb,) = climbs(((20.6, 34.6), (0, sign * 7)), False, push, stop_at=18)
     assert climb["activity"] == ("lift_up" if sign > 0 else "lift_down")
+
+
+def test_a_climb_that_begins_while_the_walker_waits_is_a_lift():
+    assert [climb["activity"] for climb in climbs(((20, 40), (0, 6)), False, stop_at=10)] == ["lift_up"]
 
 
 def test_a_fast_lift_counts_even_if_its_push_is_missed():
