@@ -20,6 +20,16 @@ _BYTE_ORDER_MARKS = {
 }
 
 
+_AS_WINDOWS_1252 = "indoor_loc.cp1252"
+
+
+def _as_windows_1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
+
+
 def read_head(path: Path, size: int = 16) -> bytes:
     try:
         with path.open("rb") as file:
@@ -28,8 +38,11 @@ def read_head(path: Path, size: int = 16) -> bytes:
         raise IndoorLocError(f"{path}: {(error.strerror or str(error)).lower()}") from error
 
 
-def read_text(path: Path) -> str:
-    """The text of a plain, gzip or xz file, with `\\n` line ends."""
+def read_text(path: Path, guess_code_page: bool = True) -> str:
+    """The text of a plain, gzip or xz file, with `\\n` line ends.
+
+    A wrong guess at a code page garbles names but never numbers or addresses, so it suits logs and not plans.
+    """
     head = read_head(path)
     opener: Any = gzip.open if head.startswith(b"\x1f\x8b") else lzma.open if head.startswith(b"\xfd7zXZ") else open
     try:
@@ -41,7 +54,11 @@ def read_text(path: Path) -> str:
         raise IndoorLocError(f"{path}: the file is damaged ({error})") from error
     if len(data) > MAX_TEXT_BYTES:
         raise IndoorLocError(f"{path}: more than {MAX_TEXT_BYTES >> 30} GiB of text; split the file")
-    text = _decode(data)
+    try:
+        text = _decode(data, _AS_WINDOWS_1252 if guess_code_page else "strict")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise IndoorLocError(f"{path}:{line}: not UTF-8 text; save the file as UTF-8") from error
     if not text or text.isspace():
         raise IndoorLocError(f"{path}: the file is empty")
     if "\0" in text[:1024]:
@@ -51,23 +68,19 @@ def read_text(path: Path) -> str:
 
 def read_json(path: Path) -> Any:
     try:
-        return json.loads(read_text(path))
+        return json.loads(read_text(path, guess_code_page=False))
     except json.JSONDecodeError as error:
-        cut_off = error.pos >= len(error.doc.rstrip()) - 1 or error.msg.startswith("Unterminated")
+        cut_off = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the JSON is cut off" if cut_off else f"not valid JSON ({error.msg})"
         raise IndoorLocError(f"{path}:{error.lineno}: {cause}") from error
     except RecursionError as error:
         raise IndoorLocError(f"{path}: the JSON is nested too deeply") from error
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, errors: str) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, "replace")
     if len(data) >= 16 and (any(data[0:16:2]) != any(data[1:16:2])):
         return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        # Only names can be affected; ids and numbers are ASCII in every code page.
-        return data.decode("cp1252", "replace")
+    return data.decode("utf-8", errors)

@@ -1,5 +1,6 @@
 """The entry point. Commands import what they need when they run, so that `--help` answers at once."""
 
+import io
 import sys
 
 import typer
@@ -30,6 +31,8 @@ for command in (
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # names may hold letters that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(_repeat_survey_option(sys.argv[1:] if arguments is None else arguments), prog_name="indoor-loc")
     except IndoorLocError as error:

@@ -1,6 +1,7 @@
 """The project's own GeoJSON plan, described in docs/sites.md."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -106,13 +107,18 @@ def _into_map_frame(
     # Far from zero, as in UTM, single-precision consumers such as RViz would lose centimetres.
     shift = (-round(west), -round(south)) if max(abs(west), abs(south)) > _LARGEST_SITE_M else (0, 0)
     if document.get("origin") is not None:
-        try:
-            zero = Georeference(float(document["origin"]["longitude"]), float(document["origin"]["latitude"]))
-        except (KeyError, TypeError, ValueError) as error:
-            raise IndoorLocError(f"{path}: `origin` needs a `longitude` and a `latitude` in degrees") from error
+        zero = _origin(path, document["origin"])
         plan.georeference = Georeference(*zero.to_degrees(-float(shift[0]), -float(shift[1])))
     moved = [item._replace(geometry=shapely.transform(item.geometry, lambda xy: xy + shift)) for item in features]
     return moved, PlanFrame(1.0, 1.0, *shift)
+
+
+def _origin(path: Path, given: Any) -> Georeference:
+    with suppress(KeyError, TypeError, ValueError):
+        origin = Georeference(float(given["longitude"]), float(given["latitude"]))
+        if abs(origin.longitude) <= 180 and abs(origin.latitude) < 90:
+            return origin
+    raise IndoorLocError(f"{path}: `origin` is {given!r}, expected a `longitude` and a `latitude` in degrees")
 
 
 def _repaired(feature: _Feature, notes: list[str]) -> _Feature:

@@ -90,3 +90,19 @@ def test_a_bad_feature_is_refused_by_name(tmp_path, bad, cause):
 def test_metres_given_as_degrees_are_noticed(tmp_path):
     with pytest.raises(IndoorLocError, match='add "units": "m"'):
         read_plan(write_plan(tmp_path, GROUND, units="degrees"))
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda data: data.replace(b'"G"', '"Этаж"'.encode("cp1251")), "not UTF-8"),
+        (lambda data: data[:-20], "cut off"),
+        (lambda data: data[:-1] + b",}", "not valid JSON"),
+        (lambda data: data[:-1] + b', "origin": {"longitude": NaN, "latitude": 5}}', "`origin` is"),
+    ],
+)
+def test_a_damaged_file_is_refused_with_its_cause(tmp_path, damage, cause):
+    path = write_plan(tmp_path, GROUND)
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(IndoorLocError, match=cause):
+        read_plan(path)
