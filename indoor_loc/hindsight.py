@@ -60,10 +60,7 @@ def _climbs_from_their_start(evidence: list[Evidence]) -> list[Evidence]:
 def _with_floors(site: Site, settings: Settings, evidence: list[Evidence]) -> Iterator[Evidence | FloorEstimate]:
     floors = FloorTracker(site, settings.floor)
     for item in evidence:
-        if isinstance(item, Activity):
-            floors.on_activity(item)
-        elif isinstance(item, Likelihood):
-            floors.on_likelihood(item)
+        floors.update(item)
     visits = floors.hindsight()
 
     def word(t: float) -> FloorEstimate:

@@ -71,9 +71,7 @@ class Localizer:
             self._keep(self._filter.pose_at(self._pose_t + _LONGEST_POSE_GAP_S - 0.05), poses)
         for evidence in self._sensing.update(event):
             self._keep(apply_evidence(self._filter, evidence), poses)
-            floor = self._floors.on_activity(evidence) if isinstance(evidence, Activity) else None
-            floor = self._floors.on_likelihood(evidence) if isinstance(evidence, Likelihood) else floor
-            if floor:
+            if floor := self._floors.update(evidence):
                 self._keep(self._filter.on_floor(floor), poses)
         return poses
 

@@ -6,6 +6,7 @@ import pytest
 from helpers import SAMPLES, TOUR
 from indoor_loc.config import load_settings, method_names
 from indoor_loc.evaluation.metrics import floors_visited, point_errors, summarize
+from indoor_loc.events import StartPose
 from indoor_loc.hindsight import smooth_track
 from indoor_loc.pipeline import Localizer
 from indoor_loc.recordings.reader import read_recording
@@ -76,3 +77,10 @@ def test_known_access_points_locate_a_walk_with_no_survey(tour):
     figures = summarize(point_errors(Localizer(site).run(tour.events()), tour.truth, site.plan))
     assert figures["median_m"] < 2
     assert figures["floor_accuracy"] > 0.95
+
+
+def test_with_no_wifi_a_start_pose_and_the_barometer_are_enough(site, tour):
+    events = [StartPose(0.0, 44, 9, 0, np.pi, 1, 0.2), *replace(tour, wifi=[]).events()]
+    track = Localizer(site).run(events)
+    assert floors_visited(track) == ["0", "1", "2"]
+    assert summarize(point_errors(track, tour.truth, site.plan))["median_m"] < 1.5

@@ -102,7 +102,7 @@ def _require_nodes() -> None:
             importlib.import_module(module)
     except ImportError as error:
         raise IndoorLocError(
-            f"this installation has no ROS 2 nodes ({error}). pip builds them on x86-64 Linux with Python 3.11 to "
+            f"this installation has no ROS 2 nodes ({error}). pip builds them on x86-64 Linux with Python 3.10 to "
             "3.14; elsewhere, build with colcon. `locate` and `evaluate` work without them."
         ) from error
 

@@ -117,7 +117,7 @@ class MeshFilter:
         """Takes effect now, whatever its stamp: the tool that sent it may run on another clock."""
         cloud, everyone = self.cloud, np.arange(len(self.cloud))
         if start.z or self._level is None:
-            self._level = int(np.abs(self._site.heights_m - start.z).argmin())
+            self._level = self._site.level_near(start.z)
         cloud.place_near(everyone, self._level, np.full(len(cloud), start.x), np.full(len(cloud), start.y))
         cloud.move(*cloud.random.normal(0, max(start.position_sigma_m, 0.1), (2, len(cloud))))
         cloud.weights[:], cloud.placed_at[:] = 1 / len(cloud), self._pose_t

@@ -19,5 +19,5 @@ def fix_likelihood(site: Site, fix: Fix, favour_ground: bool) -> Likelihood | No
     sigmas_squared = np.square(offsets_m).sum(axis=1) / max(fix.accuracy_m, _SMALLEST_SIGMA_M) ** 2
     if sigmas_squared.min() > _FARTHEST_SIGMAS**2:
         return None
-    off_ground = favour_ground * (site.points.levels != np.abs(site.heights_m).argmin())
+    off_ground = favour_ground * (site.points.levels != site.level_near(0.0))
     return likelihood_from(site, fix.t, fix.t, -sigmas_squared / 2 - _OFF_GROUND * off_ground)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indoor_loc.events import Activity, Array, FloorEstimate, Likelihood
+from indoor_loc.events import Activity, Array, FloorEstimate, Likelihood, StartPose
 from indoor_loc.settings import FloorSettings
 from indoor_loc.site.site import Site
 
 _FORGETTING_S = 60.0
+_STATED_FLOOR_COST = 100.0
 # Of two paths that explain a climb equally well, the one that changes floor half-way should win.
 _TIE_BREAK = 0.02
 _REMEMBERED_CHANGES = 10_000
@@ -42,6 +43,14 @@ class FloorTracker:
         self._level: int | None = None
         self._has_evidence = count == 1
 
+    def update(self, event: object) -> FloorEstimate | None:
+        """Whichever handler the event is for."""
+        if isinstance(event, StartPose):
+            self.on_start_pose(event)
+        if isinstance(event, Likelihood):
+            return self.on_likelihood(event)
+        return self.on_activity(event) if isinstance(event, Activity) else None
+
     def on_activity(self, activity: Activity) -> FloorEstimate | None:
         if not self._settings.use_climbs:
             return None
@@ -66,6 +75,13 @@ class FloorTracker:
         self._advance(field.t, 0.0, evidence_costs)
         self._has_evidence = True
         return self._estimate(field.t)
+
+    def on_start_pose(self, start: StartPose) -> None:
+        """Gives climbs a floor to count from, where there is no Wi-Fi."""
+        if start.z or not self._has_evidence:
+            self._level, self._has_evidence = self._site.level_near(start.z), True
+            self._costs = _STATED_FLOOR_COST * (np.arange(len(self._costs)) != self._level)
+            self._unexplained_m[:] = 0
 
     def hindsight(self) -> tuple[Visit, ...]:
         """The best path up to now. It is empty while nothing tells the floors apart."""

@@ -8,7 +8,7 @@ from indoor_loc.nodes.stage_node import Handlers, StageNode
 class FloorNode(StageNode):
     def start(self) -> Handlers:
         stage = FloorTracker(self.site, self.settings.floor)
-        return {"activity": stage.on_activity, "likelihood": stage.on_likelihood}
+        return {"activity": stage.on_activity, "likelihood": stage.on_likelihood, "initialpose": stage.on_start_pose}
 
 
 def main() -> None:

@@ -101,17 +101,9 @@ def _processes(replay: Replay, domain: int) -> Iterator[dict[str, subprocess.Pop
             for name, parameters in _parameters(replay).items():
                 path = Path(scratch, f"{name}.yaml")
                 path.write_text(yaml.safe_dump({name: {"ros__parameters": parameters}}), encoding="utf-8")
-                # -P keeps a checkout in the working directory from hiding the installed package.
-                command = [
-                    sys.executable,
-                    "-P",
-                    "-m",
-                    f"indoor_loc.nodes.{name}",
-                    "--ros-args",
-                    "--params-file",
-                    str(path),
-                ]
-                processes[name] = subprocess.Popen(command, env=environment, stdout=2)
+                command = [sys.executable, "-m", f"indoor_loc.nodes.{name}", "--ros-args", "--params-file", str(path)]
+                # Away from the working directory, where a checkout could hide the installed package.
+                processes[name] = subprocess.Popen(command, env=environment, cwd=scratch, stdout=2)
             yield processes
         finally:
             for process in processes.values():

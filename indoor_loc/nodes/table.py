@@ -13,7 +13,7 @@ STAGES = {
     "pdr": Stage(("imu/data", "imu/mag"), ("step",)),
     "activity": Stage(("imu/data", "pressure"), ("activity",)),
     "wifi": Stage(("wifi/scan",), ("likelihood",)),
-    "floor": Stage(("activity", "likelihood"), ("floor",)),
+    "floor": Stage(("activity", "likelihood", "initialpose"), ("floor",)),
     "filter": Stage(
         ("step", "activity", "likelihood", "floor", "fix", "initialpose"), ("location", "pose", "odom", "/tf")
     ),

@@ -37,6 +37,9 @@ class Site:
     def heights_m(self) -> Array:
         return np.array([floor.height_m for floor in self.plan.floors], dtype=float)
 
+    def level_near(self, z: float) -> int:
+        return int(np.abs(self.heights_m - z).argmin())
+
     def triangle_kinds(self) -> Array:
         """The kind of link that each triangle lies in, or an empty string."""
         return np.array([*(link.kind for link in self.plan.links), ""])[self.mesh.links]

@@ -17,7 +17,7 @@ from helpers import ONE_FLOOR, ROOT, TOUR, median_distance_m, read_csv
 from indoor_loc.messages import TOPIC_TYPES
 from indoor_loc.recordings.reader import read_recording
 
-COMMAND = [sys.executable, "-P", "-m", "indoor_loc"]
+COMMAND = [sys.executable, "-m", "indoor_loc"]
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "ROS_DOMAIN_ID"}
 
 
