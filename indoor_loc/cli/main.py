@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from indoor_loc.cli import locating, recordings, replaying, sites
+from indoor_loc.cli import locating, recordings, replaying, routing, sites
 from indoor_loc.errors import IndoorLocError
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ for command in (
     locating.locate,
     locating.evaluate,
     replaying.replay,
+    routing.route,
 ):
     app.command()(command)
 

@@ -20,6 +20,8 @@ from matplotlib.path import Path as Outline
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array, Location, Waypoint, transmitter_id
+from indoor_loc.guidance.instructions import Instruction
+from indoor_loc.guidance.router import Route
 from indoor_loc.radio.mapping import radio_map
 from indoor_loc.site.plan import LINK_COLOURS
 from indoor_loc.site.radio_map import SILENCE_DBM
@@ -140,4 +142,16 @@ def draw_walk(
     panels.plot("truth", known[:, 0], known[:, 1:], ls="--", lw=1, color=_TRUTH)
     levels = np.array([site.plan.level_of(pose.floor) for pose in track])
     panels.plot("track", levels, np.array([(pose.x, pose.y) for pose in track]), lw=1.6, color=_TRACK)
+    panels.save(path)
+
+
+def draw_route(site: Site, title: str, route: Route, instructions: Sequence[Instruction], path: Path) -> None:
+    points = np.array([point[:3] for point in route.points])
+    panels = FloorPanels(site, title, list(dict.fromkeys(point.level for point in route.points)))
+    panels.plot("route", points[:, 2], points[:, :2], lw=2, color=_TRACK)
+    spots = np.array([instruction.spot[:3] for instruction in instructions])
+    panels.plot("instructions, by number", spots[:, 2], spots[:, :2], ls="", marker="o", ms=4, color=_PARTICLES)
+    for number, (_, _, spot, landmark) in enumerate(instructions, 1):
+        label = f"{number} {landmark}"
+        panels.axes[spot.level].annotate(label, spot[:2], (4, 4), textcoords="offset points", size=8, parse_math=False)
     panels.save(path)

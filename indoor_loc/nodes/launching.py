@@ -8,7 +8,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from indoor_loc.nodes.table import STAGES
+from indoor_loc.nodes.table import GUIDE, STAGES
 from indoor_loc.resources import shared_folder
 
 
@@ -17,7 +17,7 @@ def argument(name: str, kind: type) -> Any:
 
 
 def localization_actions(use_sim_time: Any, end_with_any_node: bool = False) -> list[Any]:
-    """The launch arguments, the five nodes, and RViz if it is asked for."""
+    """The launch arguments, the five nodes, and the guide and RViz if they are asked for."""
     namespace = LaunchConfiguration("namespace")
     shared = {name: argument(name, str) for name in ("site", "method", "config")} | {"use_sim_time": use_sim_time}
     return [
@@ -27,6 +27,8 @@ def localization_actions(use_sim_time: Any, end_with_any_node: bool = False) -> 
         DeclareLaunchArgument("config", default_value="", description="A settings file of your own."),
         DeclareLaunchArgument("seed", default_value="0", description="Seed of the filter's random numbers."),
         DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),
+        DeclareLaunchArgument("guide", default_value="false", description="Start the guide node."),
+        DeclareLaunchArgument("step_free", default_value="false", description="Guide past stairs and escalators."),
         *(
             Node(
                 package="indoor_loc",
@@ -37,6 +39,16 @@ def localization_actions(use_sim_time: Any, end_with_any_node: bool = False) -> 
                 on_exit=[Shutdown()] if end_with_any_node else None,
             )
             for name in STAGES
+        ),
+        Node(
+            package="indoor_loc",
+            executable=GUIDE,
+            namespace=namespace,
+            parameters=[
+                {"site": shared["site"], "step_free": argument("step_free", bool), "use_sim_time": use_sim_time}
+            ],
+            output="screen",
+            condition=IfCondition(LaunchConfiguration("guide")),
         ),
         Node(
             package="rviz2",

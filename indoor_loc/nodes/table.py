@@ -19,6 +19,7 @@ STAGES = {
     ),
 }
 PLAYER = "player"
+GUIDE = "guide"
 DISPLAY_TOPICS = ("path", "particles", "mesh")
 SENSOR_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan")
-LATCHED_TOPICS = ("mesh", "truth/path")
+LATCHED_TOPICS = ("mesh", "truth/path", "route", "instruction")

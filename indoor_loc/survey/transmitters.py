@@ -31,7 +31,7 @@ def physical_radios(ids: list[str], frequency_mhz: Array, rssi_dbm: Array) -> Ar
     for number, name in enumerate(ids):
         parts = name.split(":")
         for byte in range(6) if len(parts) == 6 else ():
-            families[byte, frequency_mhz[number], *parts[:byte], *parts[byte + 1 :]].append(number)
+            families[byte, frequency_mhz[number], ":".join(parts[:byte] + parts[byte + 1 :])].append(number)
     joined = sparse.lil_array((len(ids), len(ids)), dtype=bool)
     for members in families.values():
         for first, second in combinations(members, 2):

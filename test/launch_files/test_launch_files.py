@@ -21,6 +21,7 @@ from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription
 from launch_pytest.actions import ReadyToTest
 from rclpy.executors import SingleThreadedExecutor
+from std_msgs.msg import String
 
 from graph_checks import EXPECTED_TOPICS, poses_with_transforms, xyz, xyzw
 from helpers import ONE_FLOOR, TOUR
@@ -51,7 +52,7 @@ def replay(site_path):
 
 @launch_pytest.fixture
 def localize(site_path):
-    return include("localize.launch.py", site=site_path, namespace="alice")
+    return include("localize.launch.py", site=site_path, namespace="alice", guide="true")
 
 
 @contextmanager
@@ -62,7 +63,7 @@ def ros_context():
     context.try_shutdown()
 
 
-def listen_until_the_player_ends(namespace=""):
+def listen_until_the_player_ends(namespace="", goal_name=""):
     messages = defaultdict(list)
     with ros_context() as context:
         node, executor = (
@@ -70,12 +71,16 @@ def listen_until_the_player_ends(namespace=""):
             SingleThreadedExecutor(context=context),
         )
         executor.add_node(node)
-        for topic in EXPECTED_TOPICS:
+        for topic in (*EXPECTED_TOPICS, "instruction"):
             node.listen(topic, messages[topic].append)
+        goal = node.publisher_of("goal_name")
         deadline = time.monotonic() + 280
         while not messages["location"] or node.count_publishers("/clock"):
             assert time.monotonic() < deadline, "the replay did not finish"
             executor.spin_once(timeout_sec=0.1)
+            if goal_name and len(messages["location"]) > 100 and goal.get_subscription_count():
+                goal.publish(String(data=goal_name))
+                goal_name = ""
         node.destroy_node()
     return messages
 
@@ -104,8 +109,9 @@ def test_replay_publishes_every_topic_with_consistent_frames_and_a_small_error(s
 
 
 @pytest.mark.launch(fixture=localize)
-def test_localize_follows_sensors_in_its_namespace(site):
+def test_localize_follows_sensors_in_its_namespace_and_guides(site):
     player = [f"{get_package_prefix('indoor_loc')}/lib/indoor_loc/player", "--ros-args", "-r", "__ns:=/alice"]
     with subprocess.Popen([*player, "-p", f"bag:={ONE_FLOOR}", "-p", "rate:=8"], env=os.environ):
-        messages = listen_until_the_player_ends("alice")
+        messages = listen_until_the_player_ends("alice", "Room 109")
     assert score(messages, ONE_FLOOR, site)["median_m"] < 2
+    assert messages["instruction"][-1].data.endswith("Arrive at Room 109")

@@ -65,14 +65,14 @@ def test_the_frames_add_up_to_the_pose_and_odom_never_jumps(messages):
     assert 0.5 < np.linalg.norm(np.diff(odometry, axis=0), axis=1).max() < 3
 
 
-def test_rviz_shows_topics_that_exist_with_their_own_types(messages):
+def test_rviz_shows_topics_that_exist_with_their_own_types():
     config = yaml.safe_load((ROOT / "config" / "indoor_loc.rviz").read_text())
     shown = {
         item["Topic"]["Value"]: item["Class"].split("/")[1] for item in config["Visualization Manager"]["Displays"]
     }
-    assert shown.keys() == {"mesh", "particles", "pose", "path", "truth/path"}
+    assert shown.keys() == {"mesh", "particles", "pose", "path", "truth/path", "route"}
     for topic, display in shown.items():
-        assert messages[topic][0].__msgtype__.split("/")[-1].removesuffix("Stamped") == display
+        assert TOPIC_TYPES[topic].split("/")[-1].removesuffix("Stamped") == display
 
 
 def test_ctrl_c_leaves_a_readable_bag_and_no_process(site_path, tmp_path):

@@ -1,0 +1,40 @@
+"""`route`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from indoor_loc.cli.options import Json, SitePath
+
+
+def route(
+    site_path: SitePath,
+    start: Annotated[str, typer.Option("--from", metavar="PLACE", help="A name, or x,y,floor.")],
+    goal: Annotated[str, typer.Option("--to", metavar="PLACE", help="A name, or x,y,floor.")],
+    step_free: Annotated[bool, typer.Option("--step-free", help="Use no stairs or escalators.")] = False,
+    as_json: Json = False,
+    out: Annotated[Path | None, typer.Option(metavar="PICTURE.png", help="Draw the route into this file.")] = None,
+) -> None:
+    """Find the shortest walk between two places."""
+    from indoor_loc.guidance.instructions import describe
+    from indoor_loc.guidance.places import find_place
+    from indoor_loc.guidance.router import Router
+    from indoor_loc.site.folder import load_site
+
+    site = load_site(site_path)
+    ends = find_place(site.plan, start), find_place(site.plan, goal)
+    found = Router(site, step_free).route(*ends)
+    instructions = describe(site.plan, found)
+    if out:
+        from indoor_loc.evaluation.pictures import draw_route
+
+        draw_route(site, f"From {start} to {goal}: {found.length_m:.0f} m", found, instructions, out)
+    if not as_json:
+        print("\n".join(f"{number}. {instruction.text}" for number, instruction in enumerate(instructions, 1)))
+        print(f"{found.length_m:.0f} m in all")
+        return
+    points = [{"x": round(p.x, 3), "y": round(p.y, 3), "floor": site.plan.floors[p.level].name} for p in found.points]
+    texts = [instruction.text for instruction in instructions]
+    print(json.dumps({"length_m": round(found.length_m, 2), "points": points, "instructions": texts}, indent=2))

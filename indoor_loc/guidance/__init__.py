@@ -1,0 +1,1 @@
+"""Routes through a site, and instructions for following them."""
