@@ -40,6 +40,7 @@ TOPIC_TYPES = {
     "goal_name": "std_msgs/msg/String",
     "route": "nav_msgs/msg/Path",
     "instruction": "std_msgs/msg/String",
+    "progress": "std_msgs/msg/Header",
     "/tf": "tf2_msgs/msg/TFMessage",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/clock": "rosgraph_msgs/msg/Clock",

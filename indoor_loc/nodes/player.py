@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
@@ -13,7 +12,7 @@ from indoor_loc.errors import IndoorLocError
 from indoor_loc.messages import MAP_FRAME, seconds
 from indoor_loc.nodes import displays
 from indoor_loc.nodes.ros import ENCODER, TopicNode, run
-from indoor_loc.nodes.table import PLAYER, SENSOR_TOPICS, STAGES
+from indoor_loc.nodes.table import PLAYER, PROGRESS_PERIOD_S, SENSOR_TOPICS, STAGES
 from indoor_loc.recordings.reader import read_recording
 from indoor_loc.site.folder import load_site
 
@@ -21,7 +20,7 @@ from indoor_loc.site.folder import load_site
 _CONNECT_TIMEOUT_S = 180.0
 _SETTLE_S = 1.0
 _CLOCK_PERIOD_S = 0.05
-_LARGEST_LEAD_S = 1.0
+_LARGEST_LEAD_S = 0.6
 _PATIENCE_S = 5.0
 
 
@@ -38,15 +37,15 @@ class PlayerNode(TopicNode):
         self._recording = read_recording(bag)
         self._outputs = {topic: self.publisher_of(topic) for topic in (*SENSOR_TOPICS, "truth", "truth/path", "/clock")}
         self._answered: dict[str, float] = {}
-        for topic in ("activity", "location"):
-            self.listen(topic, partial(self._note_answer, topic))
+        self._sent: dict[str, float] = {}
+        self.listen("progress", self._note_answer)
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
         if site:
             self._show_truth(site)
 
-    def _note_answer(self, topic: str, message: Any) -> None:
-        self._answered[topic] = seconds(message.header.stamp)
+    def _note_answer(self, header: Any) -> None:
+        self._answered[header.frame_id] = seconds(header.stamp)
 
     def _show_truth(self, folder: str) -> None:
         site = load_site(folder)
@@ -65,22 +64,26 @@ class PlayerNode(TopicNode):
         self.get_logger().info(f"playing {self._recording.duration_s:.0f} s at rate {self._rate:g}")
         items = self._recording.by_topic()
         zero = time.monotonic() - items[0][1].t / self._rate
-        clock_at = imu_t = -math.inf
+        clock_at = clock_t = -math.inf
         for topic, event in items:
             time.sleep(max(zero + event.t / self._rate - time.monotonic(), 0))
-            if time.monotonic() - clock_at > _CLOCK_PERIOD_S / max(self._rate / 4, 1):
+            if time.monotonic() - clock_at > _CLOCK_PERIOD_S or event.t - clock_t > PROGRESS_PERIOD_S:
                 self._outputs["/clock"].publish(Clock(clock=ENCODER.time(max(event.t, 0))))
-                self._let_stages_catch_up(imu_t - _LARGEST_LEAD_S)
-                clock_at = time.monotonic()
+                self._let_stages_catch_up()
+                clock_at, clock_t = time.monotonic(), event.t
                 zero = max(zero, clock_at - event.t / self._rate - _CLOCK_PERIOD_S)
             self._outputs[topic].publish(ENCODER.encode(topic, event))
-            imu_t = event.t if topic == "imu/data" else imu_t
-        self._let_stages_catch_up(imu_t - 0.3)
+            self._sent[topic] = event.t
+        self._let_stages_catch_up()
         self._wait(lambda: False, _SETTLE_S)
 
-    def _let_stages_catch_up(self, t: float) -> None:
-        """A slow machine then plays slower than asked, and loses nothing."""
-        if not self._wait(lambda: all(answered >= t for answered in self._answered.values()), _PATIENCE_S):
+    def _let_stages_catch_up(self) -> None:
+        """A slow machine then plays slower than asked, and no stage falls behind the others."""
+        due = {
+            name: self._sent.get("wifi/scan" if name == "wifi" else "imu/data", -math.inf) - _LARGEST_LEAD_S
+            for name in STAGES
+        }
+        if not self._wait(lambda: all(t >= due.get(name, t) for name, t in self._answered.items()), _PATIENCE_S):
             self._answered.clear()
 
     def _unconnected(self) -> list[str]:
@@ -89,7 +92,7 @@ class PlayerNode(TopicNode):
         def listeners(topic: str) -> int:
             if topic in self._outputs:
                 return self._outputs[topic].get_subscription_count()
-            return self.count_subscribers(self.resolve_topic_name(topic)) - (topic == "activity")
+            return self.count_subscribers(self.resolve_topic_name(topic))
 
         present = {name for name, space in self.get_node_names_and_namespaces() if space == self.get_namespace()}
         # The recorder listens too, so counts alone could be met too early; a stage subscribes last, then reports.

@@ -12,7 +12,7 @@ from indoor_loc.config import load_settings
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.messages import TOPIC_TYPES, decode
 from indoor_loc.nodes.ros import ENCODER, TopicNode
-from indoor_loc.nodes.table import STAGES
+from indoor_loc.nodes.table import PROGRESS_PERIOD_S, STAGES
 from indoor_loc.settings import Settings
 from indoor_loc.site.folder import load_site
 from indoor_loc.site.site import Site
@@ -30,6 +30,7 @@ class StageNode(TopicNode):
         self._site_path = str(self.parameter("site", "", "The site's folder."))
         self.settings = self._declare_settings(stage)
         self.outputs = {topic: self.publisher_of(topic) for topic in self._stage.outputs}
+        self._progress, self._progress_t = self.publisher_of("progress"), -math.inf
         self._received: Counter[str] = Counter()
         self._dropped: Counter[str] = Counter()
         self._stamps: dict[str, float] = {}
@@ -93,6 +94,10 @@ class StageNode(TopicNode):
             return
         if result is not None:
             self.publish(result)
+        if topic == self._stage.inputs[0] and abs(event.t - self._progress_t) >= PROGRESS_PERIOD_S:
+            self._progress_t = event.t
+            if self._progress.get_subscription_count():
+                self._progress.publish(ENCODER.header(event.t, self.get_name()))
 
     def _report(self) -> None:
         status = DiagnosticStatus(name=self.get_fully_qualified_name(), hardware_id="indoor_loc", message="running")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Stage(NamedTuple):
-    inputs: tuple[str, ...]
+    inputs: tuple[str, ...]  # `progress` follows the first
     outputs: tuple[str, ...]
 
 
@@ -15,9 +15,10 @@ STAGES = {
     "wifi": Stage(("wifi/scan",), ("likelihood",)),
     "floor": Stage(("activity", "likelihood", "initialpose"), ("floor",)),
     "filter": Stage(
-        ("step", "activity", "likelihood", "floor", "fix", "initialpose"), ("location", "pose", "odom", "/tf")
+        ("activity", "step", "likelihood", "floor", "fix", "initialpose"), ("location", "pose", "odom", "/tf")
     ),
 }
+PROGRESS_PERIOD_S = 0.2
 PLAYER = "player"
 GUIDE = "guide"
 DISPLAY_TOPICS = ("path", "particles", "mesh")

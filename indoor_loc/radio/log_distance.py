@@ -90,19 +90,27 @@ def _normal_equations(model: Array, places: Array, dbm: Array, weights: Array) -
     return cost, normal, gradient
 
 
+@numba.njit(cache=True, fastmath=True)
 def genetic_search(
     lowest: Array, highest: Array, floor_heights_m: Array, places: Array, dbm: Array, weights: Array, seed: int
 ) -> Array:
     """The papers' search (Ebner et al. 2017, 4.3): keep the best quarter, mutate it by up to a tenth, and cool."""
-    random, kept = np.random.default_rng(seed), _POPULATION // 4
-    population = random.uniform(lowest, highest, (_POPULATION, 6))
+    np.random.seed(seed)  # noqa: NPY002 - numba's own generator, not NumPy's global one
+    kept, models, costs = _POPULATION // 4, np.zeros((_POPULATION, 7)), np.zeros(_POPULATION)
     for generation in range(_GENERATIONS):
-        levels = (np.searchsorted(floor_heights_m, population[:, 2], side="right") - 1).clip(0)
-        models = np.column_stack([population, levels])
-        costs = (np.square(predict_dbm(models, places) - dbm.astype(np.float32)) * weights).sum(axis=1)
-        order = costs.argsort()
         reach = 0.1 * (highest - lowest) * (1 - generation / _GENERATIONS) ** 2
-        parents = population[order[random.integers(kept, size=_POPULATION - kept)]]
-        children = (parents + random.uniform(-reach, reach, parents.shape)).clip(lowest, highest)
-        population = np.vstack([population[order[:kept]], children])
-    return models[order[0]]
+        for member in range(kept if generation else 0, _POPULATION):
+            model, parent = models[member], models[member % kept]
+            for gene in range(6):
+                draw = np.random.random()  # noqa: NPY002
+                mutated = min(max(parent[gene] + (2 * draw - 1) * reach[gene], lowest[gene]), highest[gene])
+                model[gene] = mutated if generation else lowest[gene] + draw * (highest[gene] - lowest[gene])
+            model[6] = max(np.searchsorted(floor_heights_m, model[2], side="right") - 1, 0)
+            costs[member] = 0
+            for place in range(len(dbm)):
+                spreading_db = 5 * math.log10(_squared_distance(model, places, place))
+                expected_dbm = model[3] - model[4] * spreading_db + model[5] * abs(places[place, 3] - model[6])
+                costs[member] += weights[place] * (dbm[place] - expected_dbm) ** 2
+        order = costs.argsort()
+        models, costs = models[order], costs[order]
+    return models[0]
