@@ -41,7 +41,7 @@ class Stepper:
             self.draw_errors(np.arange(len(self._cloud)))
         if self._stated_yaw and not step.north_known:
             yaw, sigma_rad = self._stated_yaw
-            self._cloud.heading_offsets_rad = self._cloud.random.normal(
+            self._cloud.heading_offsets_rad[:] = self._cloud.random.normal(
                 yaw - step.heading_rad, sigma_rad, len(self._cloud)
             )
         self._stated_yaw = None

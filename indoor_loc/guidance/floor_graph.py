@@ -23,7 +23,7 @@ class FloorGraph:
         self._corridors = [part for part in polygons(shrunk.difference(links)) if part.area > _SMALLEST_CORRIDOR_M2]
         self._clearance_m = clearance_m
         self._corners, self._before, self._after = _jutting_corners(self.parts)
-        self._corner_lines = np.zeros((2, 0), int)
+        self._corner_lines: Array = np.zeros((2, 0), int)
         if self.parts:
             self._mesh = build_mesh(Plan([Floor("", _shrunk(walkable, clearance_m))]))
             self._lines = self._mesh.edge_lines()
@@ -78,7 +78,7 @@ def _cross(a: Array, b: Array) -> Array:
 
 def _jutting_corners(parts: list[shapely.Polygon]) -> tuple[Array, Array, Array]:
     """Each corner, and the way from it to the vertex before and to the one after."""
-    found = [np.zeros((0, 6))]
+    found: list[Array] = [np.zeros((0, 6))]
     for ring in shapely.get_rings(shapely.orient_polygons(np.array(parts, dtype=object))):
         xy = shapely.get_coordinates(ring)[:-1]
         before, after = np.roll(xy, 1, axis=0) - xy, np.roll(xy, -1, axis=0) - xy

@@ -34,7 +34,7 @@ def fit_wall_model(plan: Plan, references: References, located: Array) -> tuple[
 
     def equations(row: Array) -> Array:
         """For each reference: what multiplies exponent, floor gain and losses; then the level heard, and a weight."""
-        found = [np.zeros((0, len(usual) + 2))]
+        found: list[Array] = [np.zeros((0, len(usual) + 2))]
         for cells, paths in floors:
             dbm, apart = references.heard_dbm[int(row[1]), cells], abs(references.places[cells[0], 3] - row[8])
             if apart <= _MOST_FLOORS_APART and len(heard := np.flatnonzero(~np.isnan(dbm))):

@@ -23,7 +23,7 @@ class WallPaths:
         self._places, self._material_count = places, len(materials)
         self._xy = np.ascontiguousarray(places[:, :2])
         floor = plan.floors[int(places[0, 3])]
-        segments = [np.zeros((0, 5))]
+        segments: list[Array] = [np.zeros((0, 5))]
         for wall in (wall for wall in plan.walls if wall.floor == floor.name):
             for line in shapely.get_parts(shapely.line_merge(wall.geometry).simplify(0.1)):
                 points = shapely.get_coordinates(line)

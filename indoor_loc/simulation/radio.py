@@ -48,7 +48,7 @@ def simulate_scans(route: Route, random: np.random.Generator) -> list[Scan]:
     for t in np.arange(_SCAN_PERIOD_S, route.duration_s, _SCAN_PERIOD_S).tolist():
         now_dbm = np.rint(field.mean_dbm(route.at(np.array([t - 0.8]))[0]) + offset_db + random.normal(0, 3.5, count))
         heard = (now_dbm > _SENSITIVITY_DBM) & (random.random(count) > 0.1)
-        rssi_dbm, last_seen = np.where(heard, now_dbm, rssi_dbm), np.where(heard, t - 0.8, last_seen)
+        rssi_dbm[heard], last_seen[heard] = now_dbm[heard], t - 0.8
         scan = Scan(t, ids, ("simulated",) * count, rssi_dbm, frequency_mhz, last_seen)
         scans.append(scan.select(t - last_seen < _CACHE_S))
     return scans

@@ -22,7 +22,7 @@ def collect_fingerprints(tracks: list[SurveyTrack], plan: Plan, settings: SiteSe
     for column, (row, scan) in enumerate(zip(rows, scans, strict=True)):
         rssi_dbm[row, column], frequency_mhz[row], names[row] = scan.rssi_dbm, scan.frequency_mhz, scan.names
 
-    kept = np.ones(len(ids), dtype=bool)
+    kept: Array = np.ones(len(ids), dtype=bool)
     if settings.drop_transient and scans:
         kept = ~transient_networks(names.tolist(), rssi_dbm, xy, levels, walks) | np.isin(ids, list(drawn))
         if not kept.all():
@@ -46,7 +46,8 @@ def collect_fingerprints(tracks: list[SurveyTrack], plan: Plan, settings: SiteSe
 
 def _placed_scans(tracks: list[SurveyTrack]) -> tuple[list[Scan], Array, Array, Array]:
     """The scans, and for each its position, level and walk."""
-    scans, xy, levels, walks = [], [np.zeros((0, 2))], [], []
+    xy: list[Array] = [np.zeros((0, 2))]
+    scans, levels, walks = [], [], []
     for number, track in enumerate(tracks):
         placed = [scan for scan in track.walk.scans if track.t[0] <= measured_at(scan) <= track.t[-1]]
         t = np.array([measured_at(scan) for scan in placed])
