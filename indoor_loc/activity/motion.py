@@ -9,7 +9,7 @@ from indoor_loc.smoothing import LowPass
 _REST_TIME_CONSTANT_S = 8.0
 _PUSH_M_S2 = 0.15
 _LONGEST_PUSH_S = 6.0
-_PUSH_SPEED_M_S = 0.35
+_PUSH_SPEED_M_S = 0.3  # above the 0.25 m/s at which a usual escalator rises
 
 
 class Push(NamedTuple):

@@ -39,7 +39,8 @@ def test_a_level_barometer_holds_the_floor_longer_but_not_for_ever(site, tracker
 def test_a_climb_changes_the_floor_before_any_scan(site, tracker, start, rise_m, end):
     tracker.on_activity(Activity(0.0, "walking", 0.0, 0.0, True))
     hear(tracker, site, [start] * 10)
-    estimates = [tracker.on_activity(Activity(1.0 + n, "stairs_up", 1.0, rise_m / 10, True)) for n in range(10)]
+    name = "stairs_up" if rise_m > 0 else "stairs_down"
+    estimates = [tracker.on_activity(Activity(1.0 + n, name, 1.0, rise_m / 10, True)) for n in range(10)]
     assert estimates[-1].level == end
     assert estimates[-1].offset_m == pytest.approx(rise_m - 3.6 * (end - start))
 
