@@ -15,6 +15,8 @@ wifi:
   learn_phone_offset: false
 floor:
   costs: decock
+ble:
+  sharpness: 0.0
 filter:
   initial_particles: 20000
   particles: 1000

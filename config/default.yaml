@@ -41,8 +41,12 @@ activity:
 wifi:
   # Which of the site's radio models gives the expected strengths.
   model: residual
-  # Likeness of the whole scan, or a Gaussian per reading.
+  # Likeness of the whole scan, a Gaussian per reading, or the survey's nearest scans with no model.
   score: cosine
+  # How many of the survey's scans are neighbours.
+  neighbours: 5
+  # Standard deviation of the Gaussian around each, m.
+  neighbour_sigma_m: 5.0
   # Readings last seen longer ago than this are ignored, s.
   oldest_reading_s: 5.0
   # Weight of the cosine; higher trusts the radio map more.
@@ -64,6 +68,16 @@ wifi:
   # Learn while walking how much louder this phone reads than the survey's.
   learn_phone_offset: true
 
+ble:
+  # The beacons' maps, or the survey's nearest scans.
+  score: map
+  # Weight of the maps; 0 ignores beacons altogether.
+  sharpness: 0.02
+  # How many of the survey's scans are neighbours.
+  neighbours: 5
+  # Standard deviation of the Gaussian around each, m.
+  neighbour_sigma_m: 7.0
+
 floor:
   # Pay once for height left unexplained, or De Cock's cost at every update.
   costs: potential
@@ -77,6 +91,8 @@ floor:
   use_climbs: true
 
 filter:
+  # Particles on the mesh, Grottke's cells, Jackermeier's graph, or the latest evidence alone.
+  kind: mesh
   # Number of particles.
   particles: 5000
   # Start with this many, if it is more, until they thin out.
@@ -131,6 +147,32 @@ filter:
   tail_length: 150
   # Added to the particles' spread for errors they all share, m.
   smallest_sigma_m: 1.5
+  # Grid and graph: factor on the length of each step.
+  step_factor: 1.0
+  # Grid and graph: standard deviation of a step's length, m.
+  step_sigma_m: 0.15
+  # Grid and graph: standard deviation of a step's heading, rad.
+  heading_sigma_rad: 0.7
+  # Grid: side of a cell, m.
+  cell_m: 0.15
+  # Grid: factor on a cell that a step could not have reached.
+  wall_weakening: 0.1
+  # Grid: factor on a step over a soft obstacle.
+  soft_passability: 0.5
+  # Grid: weight of the walkways.
+  walkway_weight: 1.0
+  # Grid: weight of Wi-Fi, and of any other evidence but beacons.
+  wifi_weight: 1.0
+  # Grid: weight of beacons.
+  ble_weight: 1.0
+  # Grid: weight of magnetic anomalies.
+  anomaly_weight: 1.0
+  # Graph: standard deviation of the angle from step to edge, rad.
+  edge_sigma_rad: 0.8
+  # Graph: longest walkway edge, and the spacing of nets, m.
+  node_spacing_m: 3.0
+  # Graph: add slanted edges at junctions and bends.
+  cut_corners: true
 
 site:
   # Distance between the sample points of likelihood fields, m.
@@ -147,6 +189,8 @@ site:
   solver: least_squares
   # Side of the square radio regions, where the plan draws none, m.
   region_size_m: 40.0
+  # Beacon adverts of this long make one scan, s.
+  beacon_window_s: 2.0
   # Distance over which the radio model's errors are alike, m.
   residual_length_m: 20.0
   # How alike those errors are on neighbouring floors.

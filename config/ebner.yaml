@@ -14,6 +14,8 @@ wifi:
   lowest_quality: 0.25
   drop_lone_virtual: true
   learn_phone_offset: false
+ble:
+  sharpness: 0.0
 filter:
   transition: grid
   turn_noise_rad: 0.1

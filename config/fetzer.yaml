@@ -12,6 +12,8 @@ wifi:
   model: per_floor
   score: gaussian
   learn_phone_offset: false
+ble:
+  sharpness: 0.0
 filter:
   turn_noise_rad: 0.1
   step_scale_spread: 0.14

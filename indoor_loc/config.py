@@ -26,8 +26,8 @@ def load_settings(
         raise IndoorLocError(f"unknown method {method!r}; choose from {', '.join(method_names())}")
     settings = Settings()
     for path in (shared_folder("config") / f"{method}.yaml", *([Path(config)] if config else [])):
-        settings = _updated(settings, _read_config(path), f"{path}: ")
-    return _updated(settings, overrides or {}, "")
+        settings = updated(settings, _read_config(path), f"{path}: ")
+    return updated(settings, overrides or {})
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, str]:
@@ -54,7 +54,7 @@ def _read_config(path: Path) -> dict[str, Any]:
     }
 
 
-def _updated(settings: Settings, values: Mapping[str, Any], source: str) -> Settings:
+def updated(settings: Settings, values: Mapping[str, Any], source: str = "") -> Settings:
     sections = settings.model_dump()
     keys = [f"{section}.{name}" for section, names in sections.items() for name in names]
     for key, value in values.items():

@@ -59,6 +59,12 @@ class Scan(NamedTuple):
         return Scan(self.t, ids, names, self.rssi_dbm[keep], self.frequency_mhz[keep], self.last_seen[keep])
 
 
+class BleScan(Scan):
+    """A scan of beacons."""
+
+    __slots__ = ()
+
+
 class Step(NamedTuple):
     t: float
     length_m: float
@@ -66,6 +72,15 @@ class Step(NamedTuple):
     north_known: bool = True
     compass_rad: float = 0.0  # the compass alone, if `has_compass`
     has_compass: bool = False
+    # The magnetic field in level axes that turn with the phone; all zero with no magnetometer.
+    field_forward_t: float = 0.0
+    field_left_t: float = 0.0
+    field_up_t: float = 0.0
+    field_disturbed: bool = False
+
+    @property
+    def field_t(self) -> Vector:
+        return self.field_forward_t, self.field_left_t, self.field_up_t
 
 
 class Activity(NamedTuple):
@@ -95,6 +110,7 @@ class Likelihood(NamedTuple):
     default_log_likelihood: float
     floor_log_likelihoods: Array
     quality: float
+    source: str = ""  # such as wifi or ble
 
     def dense(self, point_count: int) -> Array:
         values = np.full(point_count, self.default_log_likelihood)

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from indoor_loc.events import Activity, FloorEstimate, Likelihood, Pose, StartPose, Step
-from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.filters.choice import make_filter
 from indoor_loc.floors.tracker import FloorTracker
 from indoor_loc.pipeline import Evidence, Input, Sensing, apply_evidence
 from indoor_loc.settings import Settings
@@ -24,7 +24,7 @@ def smooth_track(site: Site, events: Iterable[Input], settings: Settings | None 
     settings = settings or Settings()
     sensing = Sensing(site, settings)
     evidence = _climbs_from_their_start([item for event in events for item in sensing.update(event)])
-    tracker = MeshFilter(site, settings.filter, seed, path_length=None)
+    tracker = make_filter(site, settings.filter, seed, path_length=None)
     for item in _with_floors(site, settings, evidence):
         if isinstance(item, FloorEstimate):
             tracker.on_floor(item)

@@ -34,6 +34,7 @@ TOPIC_TYPES = {
     "odom": "nav_msgs/msg/Odometry",
     "path": "nav_msgs/msg/Path",
     "particles": "geometry_msgs/msg/PoseArray",
+    "grid": "nav_msgs/msg/OccupancyGrid",
     "mesh": "visualization_msgs/msg/MarkerArray",
     "truth/path": "nav_msgs/msg/Path",
     "goal_pose": "geometry_msgs/msg/PoseStamped",
@@ -178,7 +179,8 @@ def _likelihood(message: Any, t: float) -> events.Likelihood | None:
     if len(points) != len(values) or not (np.isfinite(values).all() and np.isfinite(totals).all()):
         return None
     measured_at, default = seconds(message.measured_at) or t, message.default_log_likelihood
-    return events.Likelihood(t, measured_at, message.site_hash, points, values, default, totals, message.quality)
+    rest = default, totals, message.quality, message.source
+    return events.Likelihood(t, measured_at, message.site_hash, points, values, *rest)
 
 
 def _start_pose(message: Any, t: float) -> events.StartPose:

@@ -1,12 +1,14 @@
-"""The five stages wired together in one process."""
+"""The stages wired together in one process."""
 
 from collections.abc import Iterable
 
 from indoor_loc.activity.recognizer import ActivityRecognizer
-from indoor_loc.events import Activity, Fix, Imu, Likelihood, Magnetic, Pose, Pressure, Scan, StartPose, Step
-from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.events import Activity, BleScan, Fix, Imu, Likelihood, Magnetic, Pose, Pressure, Scan, StartPose, Step
+from indoor_loc.filters.base import Filter
+from indoor_loc.filters.choice import make_filter
 from indoor_loc.floors.tracker import FloorTracker
 from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.radio.ble import BleLikelihood
 from indoor_loc.radio.wifi import WifiLikelihood
 from indoor_loc.settings import Settings
 from indoor_loc.site.site import Site
@@ -19,12 +21,13 @@ _LONGEST_FILLED_SILENCE_S = 3600.0
 
 
 class Sensing:
-    """The three stages that read sensors. What is evidence already passes through."""
+    """The stages that read sensors. What is evidence already passes through."""
 
     def __init__(self, site: Site, settings: Settings) -> None:
         self._pdr = DeadReckoning(settings.pdr)
         self._activity = ActivityRecognizer(settings.activity)
         self._wifi = WifiLikelihood(site, settings.wifi)
+        self._ble = BleLikelihood(site, settings.ble)
 
     def update(self, event: Input) -> Iterable[Evidence]:
         if isinstance(event, Imu):
@@ -34,10 +37,12 @@ class Sensing:
             return ()
         if isinstance(event, Pressure):
             return filter(None, (self._activity.on_pressure(event),))
+        if isinstance(event, BleScan):
+            return filter(None, (self._ble.on_scan(event),))
         return filter(None, (self._wifi.on_scan(event) if isinstance(event, Scan) else event,))
 
 
-def apply_evidence(tracker: MeshFilter, evidence: Evidence) -> Pose | None:
+def apply_evidence(tracker: Filter, evidence: Evidence) -> Pose | None:
     match evidence:
         case Step():
             return tracker.on_step(evidence)
@@ -58,7 +63,7 @@ class Localizer:
         settings = settings or Settings()
         self._sensing = Sensing(site, settings)
         self._floors = FloorTracker(site, settings.floor)
-        self._filter = MeshFilter(site, settings.filter, seed)
+        self._filter = make_filter(site, settings.filter, seed)
         self._pose_t: float | None = None
 
     def update(self, event: Input) -> list[Pose]:

@@ -53,7 +53,11 @@ RadioModel = Literal[
 
 class WifiSettings(Section):
     model: RadioModel = choice("residual", "Which of the site's radio models gives the expected strengths.")
-    score: Literal["cosine", "gaussian"] = choice("cosine", "Likeness of the whole scan, or a Gaussian per reading.")
+    score: Literal["cosine", "gaussian", "neighbours"] = choice(
+        "cosine", "Likeness of the whole scan, a Gaussian per reading, or the survey's nearest scans with no model."
+    )
+    neighbours: int = setting(5, 1, 100, "How many of the survey's scans are neighbours.")
+    neighbour_sigma_m: float = setting(5.0, 0.5, 100, "Standard deviation of the Gaussian around each, m.")
     oldest_reading_s: float = setting(5.0, 0.1, 600, "Readings last seen longer ago than this are ignored, s.")
     sharpness: float = setting(20.0, 0.01, 1000, "Weight of the cosine; higher trusts the radio map more.")
     loudness_weight: float = setting(0.03, 0, 10, "With the cosine, how much the scan's overall loudness counts.")
@@ -64,6 +68,13 @@ class WifiSettings(Section):
     drop_lone_virtual: bool = choice(False, "Ignore a radio with four or more networks if only one was heard.")
     self_calibration: bool = choice(False, "Remove each access point's bias, found by matching distributions.")
     learn_phone_offset: bool = choice(True, "Learn while walking how much louder this phone reads than the survey's.")
+
+
+class BleSettings(Section):
+    score: Literal["map", "neighbours"] = choice("map", "The beacons' maps, or the survey's nearest scans.")
+    sharpness: float = setting(0.02, 0, 10, "Weight of the maps; 0 ignores beacons altogether.")
+    neighbours: int = setting(5, 1, 100, "How many of the survey's scans are neighbours.")
+    neighbour_sigma_m: float = setting(7.0, 0.5, 100, "Standard deviation of the Gaussian around each, m.")
 
 
 class FloorSettings(Section):
@@ -77,6 +88,9 @@ class FloorSettings(Section):
 
 
 class FilterSettings(Section):
+    kind: Literal["mesh", "grid", "graph", "none"] = choice(
+        "mesh", "Particles on the mesh, Grottke's cells, Jackermeier's graph, or the latest evidence alone."
+    )
     particles: int = setting(5000, 10, 5_000_000, "Number of particles.")
     initial_particles: int = setting(0, 0, 5_000_000, "Start with this many, if it is more, until they thin out.")
     transition: Literal["mesh", "grid"] = choice("mesh", "Free movement on the mesh, or Ebner's walk on a grid.")
@@ -108,6 +122,19 @@ class FilterSettings(Section):
     cluster_radius_m: float = setting(0.6, 0.05, 50, "Neighbourhood of DBSCAN, m.")
     tail_length: int = setting(150, 24, 100_000, "Steps and scans over which backtracking corrects the past.")
     smallest_sigma_m: float = setting(1.5, 0.01, 100, "Added to the particles' spread for errors they all share, m.")
+    step_factor: float = setting(1.0, 0.1, 2, "Grid and graph: factor on the length of each step.")
+    step_sigma_m: float = setting(0.15, 0.01, 2, "Grid and graph: standard deviation of a step's length, m.")
+    heading_sigma_rad: float = setting(0.7, 0.01, 3.2, "Grid and graph: standard deviation of a step's heading, rad.")
+    cell_m: float = setting(0.15, 0.05, 2, "Grid: side of a cell, m.")
+    wall_weakening: float = setting(0.1, 0.001, 1, "Grid: factor on a cell that a step could not have reached.")
+    soft_passability: float = setting(0.5, 0, 1, "Grid: factor on a step over a soft obstacle.")
+    walkway_weight: float = setting(1.0, 0, 100, "Grid: weight of the walkways.")
+    wifi_weight: float = setting(1.0, 0, 100, "Grid: weight of Wi-Fi, and of any other evidence but beacons.")
+    ble_weight: float = setting(1.0, 0, 100, "Grid: weight of beacons.")
+    anomaly_weight: float = setting(1.0, 0, 100, "Grid: weight of magnetic anomalies.")
+    edge_sigma_rad: float = setting(0.8, 0.05, 3.2, "Graph: standard deviation of the angle from step to edge, rad.")
+    node_spacing_m: float = setting(3.0, 0.5, 50, "Graph: longest walkway edge, and the spacing of nets, m.")
+    cut_corners: bool = choice(True, "Graph: add slanted edges at junctions and bends.")
 
 
 class SiteSettings(Section):
@@ -118,6 +145,7 @@ class SiteSettings(Section):
     drop_transient: bool = choice(True, "Leave out hotspots, and networks that moved or vanished during the survey.")
     solver: Literal["least_squares", "genetic"] = choice("least_squares", "How Ebner's fits find unknown positions.")
     region_size_m: float = setting(40.0, 5, 1000, "Side of the square radio regions, where the plan draws none, m.")
+    beacon_window_s: float = setting(2.0, 0.1, 60, "Beacon adverts of this long make one scan, s.")
     residual_length_m: float = setting(20.0, 0.5, 100, "Distance over which the radio model's errors are alike, m.")
     residual_across_floors: float = setting(0.5, 0, 0.95, "How alike those errors are on neighbouring floors.")
     residual_noise: float = setting(0.6, 0.01, 100, "Variance of one scan's noise, relative to the model's error.")
@@ -127,6 +155,7 @@ class Settings(Section):
     pdr: PdrSettings = PdrSettings()
     activity: ActivitySettings = ActivitySettings()
     wifi: WifiSettings = WifiSettings()
+    ble: BleSettings = BleSettings()
     floor: FloorSettings = FloorSettings()
     filter: FilterSettings = FilterSettings()
     site: SiteSettings = SiteSettings()

@@ -1,4 +1,4 @@
-"""The five nodes, for live sensors or `ros2 bag play`."""
+"""The nodes, for live sensors or `ros2 bag play`."""
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument

@@ -1,4 +1,4 @@
-"""The five nodes and a player. It ends with the recording, unless RViz is open."""
+"""The nodes and a player. It ends with the recording, unless RViz is open."""
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, Shutdown

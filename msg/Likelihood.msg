@@ -8,3 +8,4 @@ float32[] log_likelihoods            # one for each of those points
 float32 default_log_likelihood       # for all other points
 float32[] floor_log_likelihoods      # a total for each floor, lowest floor first
 float32 quality                      # 0 (worthless) to 1
+string source                        # such as wifi or ble

@@ -6,3 +6,9 @@ float64 heading_rad  # anticlockwise from east if north_known, else from an arbi
 bool north_known
 float64 compass_rad  # the compass alone, anticlockwise from east, if has_compass
 bool has_compass
+
+# The magnetic field in level axes that turn with the phone; all zero with no magnetometer.
+float64 field_forward_t
+float64 field_left_t
+float64 field_up_t
+bool field_disturbed  # its strength stands out from that of the steps before

@@ -67,7 +67,7 @@ def test_every_method_follows_the_walk_and_does_better_with_hindsight(site, tour
     smoothed = summarize(point_errors(track, tour.truth, site.plan, smooth=True))
     assert smoothed["mean_m"] < live["mean_m"] < 4
     assert live["floor_accuracy"] > 0.9
-    assert floors_visited(track) == ["0", "1", "2"]
+    assert floors_visited(track) == ["0", "1", "2"] or method == "wknn"  # which has no memory of the floor
     assert track[0].t < 0.5
     assert np.diff([pose.t for pose in track]) == pytest.approx(0.25)
 

@@ -16,6 +16,7 @@ from indoor_loc.cli.options import (
     Method,
     Overrides,
     RecordingPaths,
+    Scheduler,
     Seed,
     SitePath,
     Smooth,
@@ -37,10 +38,12 @@ def locate(
     overrides: Overrides = None,
     seed: Seed = 0,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Write the track of each recording."""
     from indoor_loc.evaluation.batch import locate_all, open_site
     from indoor_loc.evaluation.track_file import write_track
+    from indoor_loc.evaluation.workers import Workers
     from indoor_loc.recordings.reader import find_recordings
     from indoor_loc.recordings.recording import recording_name
 
@@ -51,7 +54,8 @@ def locate(
             raise IndoorLocError(f"{other} and {path} would both be written to {recording_name(path)}.csv; rename one")
     out.mkdir(parents=True, exist_ok=True)
     failures: list[str] = []
-    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs, smooth), paths, failures):
+    outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth)
+    for outcome in _successes(outcomes, paths, failures):
         write_track(out / f"{recording_name(outcome.path)}.csv", map(site.location_of, outcome.track))
     print(f"{len(paths) - len(failures)} track(s) in {out}")
     _exit_on(failures)
@@ -61,22 +65,29 @@ def evaluate(
     site_path: SitePath,
     recordings: RecordingPaths,
     as_json: Json = False,
+    by_area: Annotated[bool, typer.Option("--areas", help="List the score of each area, worst first.")] = False,
     smooth: Smooth = False,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
     seed: Seed = 0,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Score tracks against the recordings' known points."""
+    from indoor_loc.evaluation.area_match import AreaMatch, area_matches, match_scores, scores_by_area
     from indoor_loc.evaluation.batch import locate_all, open_site
-    from indoor_loc.evaluation.metrics import floor_sequences, point_errors, summarize
+    from indoor_loc.evaluation.metrics import PointError, floor_sequences, point_errors, sightings, summarize
+    from indoor_loc.evaluation.workers import Workers
     from indoor_loc.recordings.reader import find_recordings
 
     settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
     failures: list[str] = []
-    errors, walks, floors = [], {}, {}
-    for outcome in _successes(locate_all(site_path, paths, settings, seed, jobs, smooth), paths, failures):
+    errors: list[PointError] = []
+    matches: list[AreaMatch] = []
+    walks, floors = {}, {}
+    outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth)
+    for outcome in _successes(outcomes, paths, failures):
         try:
             if len(outcome.truth) < 2:
                 raise IndoorLocError("scoring needs at least two known points")
@@ -84,17 +95,19 @@ def evaluate(
         except IndoorLocError as error:
             failures.append(f"{outcome.path}: {error}")
             continue
-        errors += found
-        walks[str(outcome.path)] = summarize(found)
+        matched = area_matches(site, sightings(outcome.track, outcome.truth, site.plan, smooth))
+        errors, matches = errors + found, matches + matched
+        walks[str(outcome.path)] = summarize(found) | match_scores(matched)
         floors[str(outcome.path)] = floor_sequences(outcome.track, outcome.truth)
+    overall = summarize(errors) | match_scores(matches) if errors else {}
     if errors and as_json:
-        print(
-            json.dumps(
-                {**summarize(errors), "recordings": {name: walks[name] | floors[name] for name in walks}}, indent=2
-            )
-        )
+        by_recording = {name: walks[name] | floors[name] for name in walks}
+        print(json.dumps({**overall, "recordings": by_recording, "areas": scores_by_area(site, matches)}, indent=2))
     elif errors:
-        print(score_table({**walks, "all": summarize(errors)} if len(walks) > 1 else walks))
+        print(score_table({**walks, "all": overall} if len(walks) > 1 else walks))
+        print("Area match score: {area_match:.2f} strict, {area_match_relaxed:.2f} relaxed".format(**overall))
+        for name, scores in scores_by_area(site, matches).items() if by_area else ():
+            print("{points:6}  {area_match:.2f} strict  {area_match_relaxed:.2f} relaxed ".format(**scores), name)
         for name, visited in floors.items():
             if max(map(len, visited.values())) > 1:
                 found_floors, true_floors = (" → ".join(names) for names in visited.values())

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from indoor_loc.cli import locating, recordings, replaying, routing, sites
+from indoor_loc.cli import locating, recordings, replaying, routing, sites, tuning
 from indoor_loc.errors import IndoorLocError
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     recordings.convert,
     locating.locate,
     locating.evaluate,
+    tuning.tune,
     replaying.replay,
     routing.route,
 ):

@@ -18,6 +18,7 @@ Overrides = Annotated[
 ]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the filter's random numbers.")]
 Jobs = Annotated[int, typer.Option(min=1, help="Recordings to work on at once.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Let each pose use the whole recording.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

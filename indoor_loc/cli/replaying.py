@@ -33,7 +33,7 @@ def replay(
     overrides: Overrides = None,
     seed: Seed = 0,
 ) -> None:
-    """Play a recording through the five ROS 2 nodes."""
+    """Play a recording through the ROS 2 nodes."""
     from indoor_loc.evaluation.track_file import write_track
     from indoor_loc.recordings.reader import read_recording
     from indoor_loc.site.folder import load_site
@@ -122,7 +122,7 @@ def _play(job: "Replay", recording: "Recording", chosen_domain: str | None) -> "
             reached = next(seconds, sys.maxsize)
 
     with nullcontext(int(chosen_domain)) if chosen_domain else private_domain() as domain:
-        print(f"Starting the player and five nodes on ROS_DOMAIN_ID={domain}.", file=sys.stderr)
+        print(f"Starting the player and the nodes on ROS_DOMAIN_ID={domain}.", file=sys.stderr)
         try:
             return run_replay(job, domain, on_time)
         finally:

@@ -38,6 +38,10 @@ def show(
     out: Annotated[Path | None, typer.Option(metavar="PICTURE.png", help="Draw the floors into this file.")] = None,
     access_point: Annotated[str | None, typer.Option(metavar="ID", help="Draw this access point's map.")] = None,
     coverage: Annotated[bool, typer.Option("--coverage", help="Draw how well the survey covers each place.")] = False,
+    graph: Annotated[bool, typer.Option("--graph", help="Draw the navigation graph.")] = False,
+    area_match: Annotated[
+        bool, typer.Option("--area-match", help="Draw the area match score that simulated walks predict.")
+    ] = False,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
@@ -45,15 +49,19 @@ def show(
     """Describe a site, and draw its floors."""
     from indoor_loc.site.folder import load_site
 
-    site, model = load_site(site_path), settings_from(method, config, overrides).wifi.model
-    if (access_point and coverage) or ((access_point or coverage) and not out):
-        raise IndoorLocError("give one of --access-point and --coverage, together with --out")
+    site, settings = load_site(site_path), settings_from(method, config, overrides)
+    if sum(map(bool, (access_point, coverage, graph, area_match))) > bool(out):
+        raise IndoorLocError("give one of --access-point, --coverage, --graph and --area-match, together with --out")
     if out:
-        from indoor_loc.evaluation import pictures
+        from indoor_loc.evaluation import area_forecast, pictures
 
         title = site_path.resolve().name
         if access_point:
-            pictures.draw_access_point(site, title, access_point, model, out)
+            pictures.draw_access_point(site, title, access_point, settings.wifi.model, out)
+        elif graph:
+            pictures.draw_graph(site, title, settings.filter, out)
+        elif area_match:
+            pictures.draw_area_scores(site, title, area_forecast.forecast(site, settings, progress=show_progress), out)
         else:
             (pictures.draw_coverage if coverage else pictures.draw_site)(site, title, out)
     print("\n".join([_description(site), *(f"note: {note}" for note in site.plan.notes)]))

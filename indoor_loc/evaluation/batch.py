@@ -1,17 +1,16 @@
-"""Locating many recordings, on one core or several."""
+"""Locating many recordings, on one core or many."""
 
-import multiprocessing
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.evaluation.workers import Workers
 from indoor_loc.events import Pose, Waypoint
 from indoor_loc.hindsight import smooth_track
 from indoor_loc.pipeline import Input, Localizer
-from indoor_loc.recordings.reader import read_recording
+from indoor_loc.recordings.parcel import Parcel, packed
 from indoor_loc.settings import Settings
 from indoor_loc.site.folder import load_site
 from indoor_loc.site.site import Site
@@ -28,28 +27,32 @@ class Outcome(NamedTuple):
 
 
 def locate_all(
-    site: Path, paths: Sequence[Path], settings: Settings, seed: int, jobs: int, smooth: bool
+    site: Path, paths: Sequence[Path], settings: Settings, seed: int, workers: Workers, smooth: bool
 ) -> Iterator[Outcome]:
     """In the order given. A bad file spoils only its own outcome."""
-    locate = partial(_locate, site, settings, seed, smooth)
-    if jobs == 1 or len(paths) == 1:
-        yield from map(locate, paths)
-        return
-    with ProcessPoolExecutor(min(jobs, len(paths)), multiprocessing.get_context("spawn")) as pool:
-        yield from pool.map(locate, paths)
+    # Local processes open the site themselves, and so share its memory.
+    shared = open_site(site) if workers.scheduler else site
+    with workers._replace(jobs=min(workers.jobs, len(paths))).sharing(shared) as mapped:
+        yield from mapped(partial(_locate, settings, seed, smooth), parcels(paths, workers))
+
+
+def parcels(paths: Sequence[Path], workers: Workers) -> Iterator[Parcel]:
+    return map(packed if workers.scheduler else Parcel, paths)
 
 
 def run_track(site: Site, events: Iterable[Input], settings: Settings, seed: int, smooth: bool) -> list[Pose]:
     return smooth_track(site, events, settings, seed) if smooth else Localizer(site, settings, seed).run(events)
 
 
-def _locate(site: Path, settings: Settings, seed: int, smooth: bool, path: Path) -> Outcome:
+def _locate(settings: Settings, seed: int, smooth: bool, site: Path | Site, parcel: Parcel) -> Outcome:
+    path = parcel.path
     try:
-        recording = read_recording(path)
+        recording = parcel.read()
     except IndoorLocError as error:
         return Outcome(path, [], [], [], str(error))
-    track = run_track(open_site(site), recording.events(), settings, seed, smooth)
+    track = run_track(site if isinstance(site, Site) else open_site(site), recording.events(), settings, seed, smooth)
     if not track:
-        cause = "none of its Wi-Fi networks is known to the site" if recording.wifi else "it has no Wi-Fi scans"
+        has_scans = recording.wifi or recording.ble
+        cause = "none of its Wi-Fi networks or beacons is known to the site" if has_scans else "it has no Wi-Fi scans"
         recording.warnings.append(f"{path}: no position was found, because {cause}")
     return Outcome(path, track, recording.truth, recording.warnings)

@@ -21,27 +21,47 @@ class PointError(NamedTuple):
     floors_off: int
     in_ellipse: bool
 
+    @property
+    def with_floors_m(self) -> float:
+        return self.horizontal_m + _IPIN_FLOOR_PENALTY_M * self.floors_off
 
-def point_errors(
+
+class Sighting(NamedTuple):
+    """A known point in the map frame, and what the track said at its time."""
+
+    level: int
+    x: float
+    y: float
+    pose: Pose | Location | None
+
+
+def sightings(
     track: Sequence[Pose | Location], truth: Sequence[Waypoint], plan: Plan, smooth: bool = False
-) -> list[PointError]:
+) -> list[Sighting]:
     """For every known point but the first, at which a walk has only just begun.
 
     A live track is read at its last row not after the point, and a smoothed one is interpolated.
     """
-    times = [pose.t for pose in track]
-    errors = []
+    times, found = [pose.t for pose in track], []
     for waypoint in truth[1:]:
-        level, true_x, true_y = plan.to_map(waypoint)
         after = bisect.bisect_right(times, waypoint.t)
-        if not track or (after == 0 and not smooth):
+        pose = track[max(after - 1, 0)] if track and (after or smooth) else None
+        if pose and smooth and 0 < after < len(track):
+            share, later = (waypoint.t - pose.t) / (times[after] - pose.t), track[after]
+            pose = pose._replace(x=pose.x + share * (later.x - pose.x), y=pose.y + share * (later.y - pose.y))
+        found.append(Sighting(*plan.to_map(waypoint), pose))
+    return found
+
+
+def point_errors(
+    track: Sequence[Pose | Location], truth: Sequence[Waypoint], plan: Plan, smooth: bool = False
+) -> list[PointError]:
+    errors = []
+    for level, x, y, pose in sightings(track, truth, plan, smooth):
+        if pose is None:
             errors.append(PointError(MISSING_ERROR_M, 1, False))
             continue
-        pose = track[max(after - 1, 0)]
-        east, north = pose.x - true_x, pose.y - true_y
-        if smooth and 0 < after < len(track):
-            share = (waypoint.t - pose.t) / (times[after] - pose.t)
-            east, north = east + share * (track[after].x - pose.x), north + share * (track[after].y - pose.y)
+        east, north = pose.x - x, pose.y - y
         spread = pose.cov_yy * east**2 - 2 * pose.cov_xy * east * north + pose.cov_xx * north**2
         in_ellipse = spread <= _CHI_SQUARED_95 * (pose.cov_xx * pose.cov_yy - pose.cov_xy**2)
         errors.append(PointError(math.hypot(east, north), abs(plan.level_of(pose.floor) - level), in_ellipse))
@@ -64,7 +84,7 @@ def summarize(errors: Sequence[PointError]) -> dict[str, float]:
         "mean_m": horizontal_m.mean(),
         **{name: np.percentile(horizontal_m, p) for name, p in (("median_m", 50), ("q75_m", 75), ("q95_m", 95))},
         "floor_accuracy": (floors_off == 0).mean(),
-        "ipin_m": np.percentile(horizontal_m + _IPIN_FLOOR_PENALTY_M * floors_off, 75),
+        "ipin_m": np.percentile([error.with_floors_m for error in errors], 75),
         "coverage": in_ellipse.mean(),
     }
     return {"points": len(errors), **{name: round(float(value), 3) for name, value in figures.items()}}

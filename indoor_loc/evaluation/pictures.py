@@ -20,12 +20,15 @@ from matplotlib.path import Path as Outline
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array, Location, Waypoint, transmitter_id
+from indoor_loc.guidance.areas import site_areas
 from indoor_loc.guidance.instructions import Instruction
 from indoor_loc.guidance.router import Route
 from indoor_loc.radio.mapping import radio_map
+from indoor_loc.settings import FilterSettings
 from indoor_loc.site.plan import LINK_COLOURS
 from indoor_loc.site.radio_map import SILENCE_DBM
 from indoor_loc.site.site import Site
+from indoor_loc.site.walk_graph import walk_graph
 
 _WALKABLE, _MESH_EDGE, _WALL = "#eef2f6", "#c3ccd6", "#39424e"
 _SURVEY, _TRACK, _TRUTH, _PARTICLES = "#c2185b", "#1565c0", "#111111", "#e53935"
@@ -87,11 +90,15 @@ class FloorPanels:
         self.figure.legend(
             self._legend.values(), self._legend.keys(), loc="outside lower center", ncols=7, frameon=False
         )
-        if path.suffix[1:].lower() not in self.figure.canvas.get_supported_filetypes():
-            raise IndoorLocError(f"{path}: unknown picture format; end the name with .png, .svg or .pdf")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with matplotlib.rc_context({"svg.fonttype": "none"}):
-            self.figure.savefig(path, dpi=110)
+        save_figure(self.figure, path)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+        raise IndoorLocError(f"{path}: unknown picture format; end the name with .png, .svg or .pdf")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(path, dpi=110)
 
 
 def draw_site(site: Site, title: str, path: Path) -> None:
@@ -110,6 +117,22 @@ def draw_coverage(site: Site, title: str, path: Path) -> None:
     panels = FloorPanels(site, f"{title}: the survey's coverage")
     panels.shade("0 is unsurveyed, 1 is densely surveyed", 1 - site.radio.uncertainty, 0, 1)
     panels.plot("survey scans", site.fingerprints.levels, site.fingerprints.xy, ls="", marker=".", ms=1, color=_SURVEY)
+    panels.save(path)
+
+
+def draw_area_scores(site: Site, title: str, scores: Array, path: Path) -> None:
+    panels = FloorPanels(site, f"{title}: the area match score of simulated walks")
+    panels.shade("relaxed area match score", scores[site_areas(site).of_points], 0, 1)
+    panels.save(path)
+
+
+def draw_graph(site: Site, title: str, settings: FilterSettings, path: Path) -> None:
+    panels = FloorPanels(site, f"{title}: the navigation graph")
+    for level in panels.axes:
+        edges = walk_graph(site, level, settings.node_spacing_m, settings.cut_corners).edges.geometries
+        ends = shapely.get_coordinates(edges).reshape(-1, 2, 2)
+        xy = np.concatenate([ends, np.full_like(ends[:, :1], np.nan)], axis=1).reshape(-1, 2)
+        panels.plot("edges", np.full(len(xy), level), xy, lw=0.5, color=_TRACK)
     panels.save(path)
 
 

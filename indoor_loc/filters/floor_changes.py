@@ -1,11 +1,8 @@
 """How particles get from one floor to another."""
 
-import math
-from collections import deque
-
 import numpy as np
 
-from indoor_loc.events import Activity, Step
+from indoor_loc.filters.climb import Climb
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.settings import FilterSettings
 
@@ -13,60 +10,28 @@ _HOP_CHANCE = 0.04
 # Plans leave out stairs and lifts, so a particle elsewhere keeps a small chance.
 _WITHOUT_LINK = 0.03
 _SNAP_M = 2.0
-_RISING_M = 0.18  # over the last six reports, which is 1.5 s
 
 
 class FloorChanges:
-    def __init__(self, cloud: Cloud, settings: FilterSettings) -> None:
+    def __init__(self, cloud: Cloud, settings: FilterSettings, climb: Climb) -> None:
         self._cloud = cloud
         self._settings = settings
-        self._activity = Activity(-math.inf, "standing", -math.inf)
-        self._recent_rises_m: deque[float] = deque(maxlen=6)
-        self._ridden_m = 0.0
-        self.climbed_at = -math.inf
+        self._climb = climb
         plan = cloud.site.plan
         # The extra last row answers for NO_LINK, which is -1.
         served = [[name in link.areas for name in plan.floor_names] for link in plan.links]
         self._serves = np.array([*served, [False] * len(plan.floors)])
         self._kinds = np.array([*(link.kind for link in plan.links), ""])
 
-    def on_activity(self, activity: Activity) -> bool:
-        """True once a second during a climb, when it is time to weigh and carry the particles."""
-        self._activity = activity
-        self._recent_rises_m.append(activity.rise_m)
-        if not activity.climbing:
-            self._ridden_m = 0.0
-            return False
-        self._ridden_m += activity.rise_m if activity.means == "escalator" else 0.0
-        is_due, self.climbed_at = activity.t // 1 != max(self.climbed_at, -1e12) // 1, activity.t
-        return is_due
-
     def favour_links(self) -> None:
         """Stairs and escalators are easily confused, since people walk on both."""
-        kinds = ["lift"] if self._activity.means == "lift" else ["stairs", "escalator"]
+        kinds = ["lift"] if self._climb.activity.means == "lift" else ["stairs", "escalator"]
         preference = self._settings.link_preference
-        if preference > 0.5 and self._is_rising():
+        if preference > 0.5 and self._climb.is_rising():
             self._cloud.weigh(np.where(np.isin(self._kinds, kinds)[self._cloud.links], preference, 1 - preference))
 
-    def take_escalator_run_m(self) -> float:
-        """How far the escalator has carried the walker since this was last asked."""
-        ridden_m, self._ridden_m = abs(self._ridden_m), 0.0
-        return ridden_m / self._settings.escalator_slope if self._settings.escalator_slope else 0.0
-
-    def step_length_m(self, step: Step) -> float:
-        """A tread on a flight of stairs, and nothing in a moving lift."""
-        if not (self._activity.climbing and self._is_rising()):
-            return step.length_m
-        if self._activity.means == "lift":
-            return 0.0
-        return min(self._settings.tread_m or step.length_m, step.length_m)
-
-    def _is_rising(self) -> bool:
-        """False on a landing, and while a climb that has ended is still being reported."""
-        return abs(sum(self._recent_rises_m)) > _RISING_M
-
     def after_step(self) -> None:
-        if not self._activity.has_barometer:
+        if not self._climb.activity.has_barometer:
             self._hop()
 
     def _hop(self) -> None:
@@ -88,7 +53,7 @@ class FloorChanges:
     def is_passing(self, level: int) -> bool:
         """True during a climb past a floor that has no ground here, as a lift passes a mezzanine."""
         cloud = self._cloud
-        if not self._activity.climbing:
+        if not self._climb.activity.climbing:
             return False
         nearest = cloud.site.points.xy[cloud.site.points.nearest(level, cloud.x, cloud.y)]
         return cloud.weights[np.hypot(nearest[:, 0] - cloud.x, nearest[:, 1] - cloud.y) < 2 * _SNAP_M].sum() < 0.1

@@ -1,98 +1,71 @@
-"""The `filter` stage."""
+"""The default filter."""
 
 import math
 
 import numpy as np
 
-from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
+from indoor_loc.events import Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
 from indoor_loc.filters import estimates, kernels
 from indoor_loc.filters.backtracking import Backtracker, summary_pose
+from indoor_loc.filters.base import Filter
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.floor_changes import FloorChanges
-from indoor_loc.filters.satellites import fix_likelihood
 from indoor_loc.filters.stepping import Stepper
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site
 
 _LATE_EVIDENCE_GENERATIONS = 24
-_SILENT_IMU_S = 2.0
-_UNSEEN_SPREAD_M = 1.8  # in one second
 _FLOOR_PATIENCE_S = 5.0
-_RECENT_CLIMB_S = 10.0
 _LOST_AFTER_FLOOR_CHANGE = 0.2
 _SMALLEST_REDRAW = 0.02
-_SILENT_WIFI_S = 8.0
-_FIX_PERIOD_S = 2.0
 
 
-class MeshFilter:
-    """A particle filter on the navigation mesh (Fetzer et al. 2018).
-
-    Each handler returns the pose at the event's time: None before the first evidence, and None if a pose for
-    that time or a later one has been given already. `path_length` is how many final poses `path` keeps: 0 switches
-    backtracking off, and None keeps all.
-    """
+class MeshFilter(Filter):
+    """Particles that move freely on the navigation mesh (Fetzer et al. 2018)."""
 
     def __init__(self, site: Site, settings: FilterSettings, seed: int = 0, path_length: int | None = 0) -> None:
-        self._site = site
-        self._settings = settings
+        super().__init__(site, settings)
         backtracks, count = path_length != 0, max(settings.particles, settings.initial_particles)
         self.cloud = Cloud(site, count, None if backtracks else _LATE_EVIDENCE_GENERATIONS, np.random.default_rng(seed))
         self._stepper = Stepper(self.cloud, settings)
-        self._floor_changes = FloorChanges(self.cloud, settings)
+        self._floor_changes = FloorChanges(self.cloud, settings, self._climb)
         self._backtracker = Backtracker(self.cloud, settings.tail_length, path_length, settings.smallest_sigma_m)
         self._backtracks = backtracks
-        self._started = False
         self._level: int | None = None  # the floor stage's word
         self._field: Likelihood | None = None
-        self._level_agreed_at = self._seen_at = self._moved_at = self._fix_t = self._pose_t = -math.inf
-        self._first_fix_t = math.inf
-        self._stepped_since_evidence = True
+        self._level_agreed_at = -math.inf
+        self._heard_here: set[str] = set()  # the sources that have spoken since the last step
         self._lost_probability = settings.lost_probability
-        self._estimate: Pose | None = None
         self._cluster: Array | None = None
-        self._yaw = self.yaw_variance = 0.0
+        self._yaw = 0.0
 
     def on_step(self, step: Step) -> Pose | None:
         step = self._stepper.accept(step)
         self._seen_at = step.t
-        if self._started and (length_m := self._floor_changes.step_length_m(step)):
+        if self._started and (length_m := self._climb.step_length_m(step)):
             self._stepper.walk(step.t, length_m)
             self._floor_changes.after_step()
-            self._stepped_since_evidence = True
+            self._heard_here.clear()
             self._changed(step.t)
         return self.pose_at(step.t)
 
-    def on_activity(self, activity: Activity) -> Pose | None:
-        self._pass_unseen_time(activity.t)
-        if activity.activity != UNKNOWN_ACTIVITY:
-            self._seen_at = activity.t
-        if self._floor_changes.on_activity(activity) and self._started:
-            self._floor_changes.favour_links()
-            if run_m := self._floor_changes.take_escalator_run_m():
-                self._stepper.walk(activity.t, run_m)
-            self._changed(activity.t)
-        return self.pose_at(activity.t)
+    def _on_climb(self, t: float) -> None:
+        self._floor_changes.favour_links()
+        if run_m := self._climb.take_escalator_run_m():
+            self._stepper.walk(t, run_m)
+        self._changed(t)
 
     def on_likelihood(self, field: Likelihood) -> Pose | None:
         self._site.check_field(field)
+        self._satellites.on_radio(field)
         self._field = field
         if self._started:
             self._stepper.walls.on_likelihood(field)
         return self._on_evidence(field)
 
     def on_fix(self, fix: Fix) -> Pose | None:
-        # Indoors a receiver goes on reporting, with an accuracy that it no longer has.
-        self._first_fix_t = min(self._first_fix_t, fix.t)
-        has_wifi = fix.t - (self._field.t if self._field else self._first_fix_t) < _SILENT_WIFI_S
-        wanted = self._settings.gnss == "always" or (self._settings.gnss == "without_wifi" and not has_wifi)
-        if (
-            not wanted
-            or fix.t - self._fix_t < _FIX_PERIOD_S
-            or not (field := fix_likelihood(self._site, fix, not self._started))
-        ):
+        if not (field := self._satellites.likelihood(fix, not self._started)):
             return None
-        self._fix_t = fix.t
         if self._field is None:  # nothing has confirmed the receiver yet
             pose, self._lost_probability = self._on_evidence(field), _LOST_AFTER_FLOOR_CHANGE
             return pose
@@ -114,7 +87,6 @@ class MeshFilter:
         return self.pose_at(floor.t)
 
     def on_start_pose(self, start: StartPose) -> None:
-        """Takes effect now, whatever its stamp: the tool that sent it may run on another clock."""
         cloud, everyone = self.cloud, np.arange(len(self.cloud))
         if start.z or self._level is None:
             self._level = self._site.level_near(start.z)
@@ -126,19 +98,10 @@ class MeshFilter:
         self._started = True
         self._changed(self._pose_t)
 
-    def pose_at(self, t: float) -> Pose | None:
-        if not self._started or t <= self._pose_t:
-            return None
-        self._pose_t = t
-        self._estimate = self._estimate or self._estimated()
-        return self._estimate._replace(t=t)
-
     def path(self) -> list[Pose]:
-        """One pose for each step and scan so far, corrected by all that is known now."""
         return self._backtracker.path(self._believed()[1]) if self._started else []
 
     def sample(self, count: int) -> Array:
-        """(count, 4): x, y, z and yaw of particles drawn by weight. Looking does not change the filter's course."""
         cloud = self.cloud
         drawn = kernels.systematic_draw(cloud.weights, count, 0.5)
         yaws = self._stepper.heading_rad + cloud.heading_offsets_rad[drawn]
@@ -147,9 +110,9 @@ class MeshFilter:
     def _on_evidence(self, field: Likelihood) -> Pose | None:
         self._pass_unseen_time(field.t)
         # Measurements from one spot share their errors.
-        is_new_spot = self._stepped_since_evidence or self._lost_probability > self._settings.lost_probability
+        is_new_spot = field.source not in self._heard_here or self._lost_probability > self._settings.lost_probability
         self._apply(field, 1.0 if is_new_spot else self._settings.standing_weight)
-        self._stepped_since_evidence = False
+        self._heard_here.add(field.source)
         return self.pose_at(field.t)
 
     def _apply(self, field: Likelihood, weight: float) -> None:
@@ -186,22 +149,18 @@ class MeshFilter:
         landed = self._floor_changes.send_to(floor.level, floor.t)
         self._level_agreed_at = floor.t
         self._lost_probability = min(max(1 - landed, self._settings.lost_probability), 0.99)
-        if floor.t - self._floor_changes.climbed_at > _RECENT_CLIMB_S and self._field is not None:
+        if not self._climb.is_recent(floor.t) and self._field is not None:
             # The radio alone changed the floor, so the place may have been wrong too.
             self._lost_probability = max(self._lost_probability, _LOST_AFTER_FLOOR_CHANGE)
             self._apply(self._field, 1.0)
         else:
             self._changed(floor.t)
 
-    def _pass_unseen_time(self, t: float) -> None:
-        """While the inertial sensors are silent, the walker may have gone anywhere nearby."""
-        unseen_s = t - max(self._seen_at, self._moved_at)
-        if self._started and t - self._seen_at > _SILENT_IMU_S and 0.5 < unseen_s < math.inf:
-            sigma_m = _UNSEEN_SPREAD_M * math.sqrt(min(unseen_s, 600))
-            self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
-            self.cloud.placed_at[:] = t
-            self._stepped_since_evidence = True
-            self._changed(t)
+    def _spread(self, t: float, sigma_m: float) -> None:
+        self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
+        self.cloud.placed_at[:] = t
+        self._heard_here.clear()
+        self._changed(t)
 
     def _changed(self, t: float) -> None:
         self.cloud.resample_if_uneven(self._settings.particles)
@@ -238,12 +197,3 @@ class MeshFilter:
         dx, dy = x - mean.x, y - mean.y  # the spread is taken about the point that is reported
         xx, xy, yy = mean.cov_xx + dx * dx, mean.cov_xy + dx * dy, mean.cov_yy + dy * dy
         return Pose(0.0, x, y, mean.z, mean.floor, self._yaw, xx, xy, yy)
-
-
-def load_kernels(site: Site, settings: FilterSettings) -> None:
-    """A throwaway step, so that nothing compiles in the middle of a live walk."""
-    rehearsal = MeshFilter(site, settings.model_copy(update={"particles": 10, "initial_particles": 0}))
-    x, y = site.points.xy[0].tolist()
-    rehearsal.on_start_pose(StartPose(0.0, x, y, float(site.heights_m[0]), 0.0, 1.0, 1.0))
-    rehearsal.on_step(Step(1.0, 0.7, 0.0))
-    rehearsal.sample(1)

@@ -30,12 +30,7 @@ class Stepper:
 
     def accept(self, step: Step) -> Step:
         """Notes the step's heading, and returns it with the site's corrections."""
-        scale, rotation_rad = self._cloud.site.step_correction
-        step = step._replace(
-            length_m=step.length_m * scale,
-            heading_rad=step.heading_rad + rotation_rad,
-            compass_rad=step.compass_rad + rotation_rad,
-        )
+        step = self._cloud.site.step_correction.applied(step)
         if step.north_known != self._north_known:
             self._north_known = step.north_known
             self.draw_errors(np.arange(len(self._cloud)))

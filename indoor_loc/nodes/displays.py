@@ -1,10 +1,11 @@
 """Standard messages that show poses and the mesh."""
 
+import array
 import math
 
 import numpy as np
 from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Quaternion
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -27,6 +28,14 @@ def pose_array(header: Header, poses: Array) -> PoseArray:
 
 def path_message(header: Header, poses: list[tuple[float, float, float, float]]) -> Path:
     return Path(header=header, poses=[PoseStamped(header=header, pose=pose_message(*pose)) for pose in poses])
+
+
+def occupancy_grid(header: Header, z: float, west: float, south: float, cell_m: float, values: Array) -> OccupancyGrid:
+    """Values from 0 to 1 become 0 to 98, which RViz's costmap colours run over."""
+    grid = OccupancyGrid(header=header, data=array.array("b", np.rint(98 * values).astype(np.int8).tobytes()))
+    grid.info.resolution, (grid.info.height, grid.info.width) = cell_m, values.shape
+    grid.info.origin = pose_message(float(west), float(south), z)
+    return grid
 
 
 def mesh_markers(site: Site, frame: str) -> MarkerArray:

@@ -8,7 +8,8 @@ from nav_msgs.msg import Odometry
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Activity, Pose, Step
-from indoor_loc.filters.mesh_filter import MeshFilter, load_kernels
+from indoor_loc.filters.choice import make_filter, rehearse
+from indoor_loc.filters.grid_filter import GridFilter
 from indoor_loc.messages import TOPIC_TYPES
 from indoor_loc.nodes import displays
 from indoor_loc.nodes.ros import ENCODER, message_class, run
@@ -33,10 +34,10 @@ class FilterNode(StageNode):
             raise IndoorLocError(f"seed is {self._seed!r}, expected a whole number from 0 up")
         self._displays = {topic: self.publisher_of(topic) for topic in DISPLAY_TOPICS}
         self._displays["mesh"].publish(displays.mesh_markers(self.site, self._map_frame))
-        load_kernels(self.site, self.settings.filter)
+        rehearse(self.site, self.settings.filter)
 
     def start(self) -> Handlers:
-        self._filter = MeshFilter(self.site, self.settings.filter, self._seed, _PATH_POSES)
+        self._filter = make_filter(self.site, self.settings.filter, self._seed, _PATH_POSES)
         self._odometer = Odometer()
         self._displayed_t = -math.inf
         return {
@@ -94,6 +95,8 @@ class FilterNode(StageNode):
         self._displayed_t, header = pose.t, ENCODER.header(pose.t, self._map_frame)
         if self._displays["particles"].get_subscription_count():
             self._displays["particles"].publish(displays.pose_array(header, self._filter.sample(_SHOWN_PARTICLES)))
+        if isinstance(self._filter, GridFilter) and self._displays["grid"].get_subscription_count():
+            self._displays["grid"].publish(displays.occupancy_grid(header, pose.z, *self._filter.picture()))
         if self._displays["path"].get_subscription_count():
             self._displays["path"].publish(
                 displays.path_message(header, [(p.x, p.y, p.z, p.yaw) for p in self._filter.path()])

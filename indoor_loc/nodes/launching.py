@@ -17,7 +17,7 @@ def argument(name: str, kind: type) -> Any:
 
 
 def localization_actions(use_sim_time: Any, end_with_any_node: bool = False) -> list[Any]:
-    """The launch arguments, the five nodes, and the guide and RViz if they are asked for."""
+    """The launch arguments, a node for each stage, and the guide and RViz if they are asked for."""
     namespace = LaunchConfiguration("namespace")
     shared = {name: argument(name, str) for name in ("site", "method", "config")} | {"use_sim_time": use_sim_time}
     return [

@@ -59,7 +59,9 @@ class PlayerNode(TopicNode):
 
     def play(self) -> None:
         if not self._wait(lambda: not self._unconnected(), _CONNECT_TIMEOUT_S):
-            raise IndoorLocError(f"too few nodes listen to {', '.join(self._unconnected())}; are all five running?")
+            raise IndoorLocError(
+                f"too few nodes listen to {', '.join(self._unconnected())}; are all the stages running?"
+            )
         self._wait(lambda: False, _SETTLE_S)
         self.get_logger().info(f"playing {self._recording.duration_s:.0f} s at rate {self._rate:g}")
         items = self._recording.by_topic()
@@ -80,7 +82,7 @@ class PlayerNode(TopicNode):
     def _let_stages_catch_up(self) -> None:
         """A slow machine then plays slower than asked, and no stage falls behind the others."""
         due = {
-            name: self._sent.get("wifi/scan" if name == "wifi" else "imu/data", -math.inf) - _LARGEST_LEAD_S
+            name: self._sent.get(f"{name}/scan" if name in ("wifi", "ble") else "imu/data", -math.inf) - _LARGEST_LEAD_S
             for name in STAGES
         }
         if not self._wait(lambda: all(t >= due.get(name, t) for name, t in self._answered.items()), _PATIENCE_S):

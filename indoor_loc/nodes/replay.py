@@ -1,4 +1,4 @@
-"""Runs the player and the five nodes as separate processes, as the launch file does, but with no launch tools."""
+"""Runs the player and the stages' nodes as separate processes, as the launch file does, but with no launch tools."""
 
 import os
 import signal

@@ -1,4 +1,4 @@
-"""What the five nodes share: parameters, translation, restarts of the clock, and diagnostics."""
+"""What the stages' nodes share: parameters, translation, restarts of the clock, and diagnostics."""
 
 import math
 from collections import Counter

@@ -13,6 +13,7 @@ STAGES = {
     "pdr": Stage(("imu/data", "imu/mag"), ("step",)),
     "activity": Stage(("imu/data", "pressure"), ("activity",)),
     "wifi": Stage(("wifi/scan",), ("likelihood",)),
+    "ble": Stage(("ble/scan",), ("likelihood",)),
     "floor": Stage(("activity", "likelihood", "initialpose"), ("floor",)),
     "filter": Stage(
         ("activity", "step", "likelihood", "floor", "fix", "initialpose"), ("location", "pose", "odom", "/tf")
@@ -21,6 +22,6 @@ STAGES = {
 PROGRESS_PERIOD_S = 0.2
 PLAYER = "player"
 GUIDE = "guide"
-DISPLAY_TOPICS = ("path", "particles", "mesh")
+DISPLAY_TOPICS = ("path", "particles", "grid", "mesh")
 SENSOR_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan")
 LATCHED_TOPICS = ("mesh", "truth/path", "route", "instruction")

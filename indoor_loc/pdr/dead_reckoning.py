@@ -4,8 +4,9 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from indoor_loc.events import Imu, Magnetic, Step
+from indoor_loc.events import Imu, Magnetic, Step, Vector
 from indoor_loc.pdr.heading import AdaptiveHeading, Headings, HeadingTracker
+from indoor_loc.pdr.magnetic import FieldTracker
 from indoor_loc.pdr.step_length import StepLength
 from indoor_loc.pdr.steps import StepDetector, ThresholdStepDetector
 from indoor_loc.settings import PdrSettings
@@ -25,11 +26,13 @@ class DeadReckoning:
         self._length = StepLength(settings)
         self._heading = HeadingTracker(settings)
         self._adaptive = AdaptiveHeading()
-        self._recent: deque[tuple[float, Headings]] = deque()
+        self._recent: deque[tuple[float, Headings, Vector]] = deque()
+        self._field = FieldTracker()
         self._t = -math.inf
 
     def on_magnetic(self, sample: Magnetic) -> None:
         self._heading.on_magnetic(sample)
+        self._field.on_magnetic(sample)
 
     def on_imu(self, sample: Imu) -> Step | None:
         t = sample.t
@@ -37,7 +40,7 @@ class DeadReckoning:
             return None
         dt_s = min(t - self._t, _LONGEST_SAMPLE_GAP_S) if self._recent else 0.0
         self._t = t
-        self._recent.append((t, self._heading.update(sample, dt_s)))
+        self._recent.append((t, self._heading.update(sample, dt_s), self._heading.up))
         while self._recent[0][0] < t - _STEP_DURATION_S:
             self._recent.popleft()
         self._length.on_sample(sample.acceleration, dt_s)
@@ -47,7 +50,7 @@ class DeadReckoning:
     def _step(self, t: float, swing: float) -> Step:
         settings = self._settings
         # The means over the step, because the phone sways with each one.
-        columns = zip(*(headings for _, headings in self._recent), strict=True)
+        columns = zip(*(headings for _, headings, _ in self._recent), strict=True)
         mean = Headings(*(_mean_angle(angles) + settings.mounting_yaw_rad for angles in columns))
         heading_rad = mean.turned_rad if settings.heading == "gyroscope" else mean.fused_rad
         if settings.heading == "adaptive":
@@ -55,9 +58,10 @@ class DeadReckoning:
         north_known = self._heading.north_known and settings.heading != "gyroscope"
         has_compass = not math.isnan(mean.compass_rad)
         compass_rad = math.remainder(mean.compass_rad, math.tau) if has_compass else 0.0
-        return Step(
-            t, self._length.of(swing), math.remainder(heading_rad, math.tau), north_known, compass_rad, has_compass
-        )
+        x, y, z = map(sum, zip(*(up for _, _, up in self._recent), strict=True))
+        field = self._field.of_step(self._recent[0][0], t, (x, y, z))
+        heading_rad = math.remainder(heading_rad, math.tau)
+        return Step(t, self._length.of(swing), heading_rad, north_known, compass_rad, has_compass, *field)
 
 
 def _mean_angle(angles: Sequence[float]) -> float:

@@ -31,6 +31,7 @@ class HeadingTracker:
         self._turned_rad = self._fused_rad = 0.0
         self._compass_s = 0.0
         self.north_known = False
+        self.up = (0.0, 0.0, 1.0)
 
     def on_magnetic(self, sample: Magnetic) -> None:
         self._magnetic = sample
@@ -49,6 +50,7 @@ class HeadingTracker:
                     self._magnetometer.add(self._magnetic.field_t)
                 compass_rad = compass_heading(cross(self._magnetometer.corrected(self._magnetic.field_t), up), up)
 
+        self.up = up
         if rate is not None:
             turn_rad = (rate[0] * up[0] + rate[1] * up[1] + rate[2] * up[2]) * dt_s
             self._turned_rad += turn_rad

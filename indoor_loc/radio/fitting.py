@@ -53,18 +53,18 @@ class Fitter:
             [-1, 1], 2
         )
 
-    def with_silence(self) -> Array:
+    def with_silence(self, usual: tuple[float, float, float] = EMPIRICAL) -> Array:
         """One model a transmitter, which must also fall silent where it was not heard. Known places are kept."""
         references, rows = self._references, []
         for transmitter, known in enumerate(references.known):
             data = references.places, references.strengths[transmitter].astype(float) + SILENCE_DBM, references.weights
             if references.hearings[transmitter] < FEWEST_HEARINGS:
                 if not np.isnan(known[0]):
-                    rows.append((0, transmitter, np.array([*known[:3], *EMPIRICAL, known[3]])))
+                    rows.append((0, transmitter, np.array([*known[:3], *usual, known[3]])))
             elif np.isnan(known[0]):
                 rows.append((0, transmitter, self._locate(*data, _STIFFNESS_WITH_SILENCE)))
             else:
-                guess = np.array([*known[:3], *EMPIRICAL, known[3]])
+                guess = np.array([*known[:3], *usual, known[3]])
                 rows.append((0, transmitter, _fit_in_place(guess, *data, _STIFFNESS_WITH_SILENCE)))
         return table(rows)
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from indoor_loc.events import Array
 from indoor_loc.progress import Progress, silent
+from indoor_loc.radio.fitting import Fitter, predict_by_cell
 from indoor_loc.radio.models import fit_models, predict
-from indoor_loc.radio.references import places_on, pool
+from indoor_loc.radio.references import FEWEST_HEARINGS, places_on, pool
 from indoor_loc.radio.residual import predict_with_residual
 from indoor_loc.settings import SiteSettings
 from indoor_loc.site.plan import Plan
@@ -17,6 +18,7 @@ from indoor_loc.site.sample_points import SamplePoints
 from indoor_loc.site.site import Site
 
 _FAINTEST_USEFUL_DB = 2
+_USUAL_BEACON = (-62.0, 2.5, -20.0)  # dBm at 1 m, exponent, gain through a floor
 
 
 def fit_radio(
@@ -40,7 +42,23 @@ def fit_radio(
     return _packed(floors(), uncertainty), fits
 
 
-@lru_cache(maxsize=2)
+def fit_beacons(plan: Plan, scans: Fingerprints, points: SamplePoints, settings: SiteSettings) -> RadioMap:
+    """Model plus residual for those that the survey heard; for the others, a usual beacon at the plan's place."""
+    references = pool(plan, scans, slice(None), slice(None), "beacon")
+    models = Fitter(plan, references, settings).with_silence(_USUAL_BEACON)
+    is_heard = references.hearings[models[:, 1].astype(int)] >= FEWEST_HEARINGS
+
+    def floors() -> Iterator[Array]:
+        for places in _places_by_floor(plan, points):
+            dbm = predict_by_cell(models[~is_heard], np.zeros(len(places)), places, scans.transmitter_count)
+            if is_heard.any():
+                dbm = np.maximum(dbm, predict_with_residual(models[is_heard], references, places, settings)[0])
+            yield dbm
+
+    return _packed(floors(), np.zeros(0, np.float32))
+
+
+@lru_cache(maxsize=4)
 def radio_map(site: Site, model: str) -> RadioMap:
     """The stored map, or one drawn now from the site's fit of another model."""
     if model == "residual":

@@ -44,7 +44,13 @@ def by_level(places: Array) -> Iterator[tuple[int, Array]]:
         yield int(level), np.flatnonzero(places[:, 3] == level)
 
 
-def pool(plan: Plan, fingerprints: Fingerprints, scans: Array | slice, transmitters: Array | slice) -> References:
+def pool(
+    plan: Plan,
+    fingerprints: Fingerprints,
+    scans: Array | slice,
+    transmitters: Array | slice,
+    kind: str = "access_point",
+) -> References:
     xy, levels = fingerprints.xy[scans], fingerprints.levels[scans]
     strengths = fingerprints.strengths()[scans][:, transmitters]
     cell_m = _CELL_M
@@ -64,15 +70,15 @@ def pool(plan: Plan, fingerprints: Fingerprints, scans: Array | slice, transmitt
         strengths=np.ascontiguousarray(sums / counts, np.float32),
         heard_dbm=np.ascontiguousarray(sums / np.where(hearings > 0, hearings, np.nan) + SILENCE_DBM, np.float32),
         hearings=hearings.sum(axis=1),
-        known=_known_places(plan, fingerprints)[transmitters],
+        known=_known_places(plan, fingerprints, kind)[transmitters],
     )
 
 
-def _known_places(plan: Plan, fingerprints: Fingerprints) -> Array:
+def _known_places(plan: Plan, fingerprints: Fingerprints, kind: str) -> Array:
     known = np.full((fingerprints.transmitter_count, 4), np.nan)
     transmitters = dict(zip(fingerprints.ids.tolist(), fingerprints.id_transmitters.tolist(), strict=True))
     for place in plan.places:
-        if place.kind == "access_point":
+        if place.kind == kind:
             level = plan.level_of(place.floor)
             z = (plan.floors[level].height_m or 0.0) + place.above_floor_m
             known[transmitters[place.name]] = place.x, place.y, z, level

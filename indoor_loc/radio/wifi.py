@@ -8,6 +8,7 @@ from indoor_loc.events import Array, Likelihood, Scan
 from indoor_loc.radio.calibration import PhoneOffset, SurveyLoudness, self_calibrate
 from indoor_loc.radio.fresh_readings import FreshReadings, measured_at, merge_networks
 from indoor_loc.radio.mapping import radio_map
+from indoor_loc.radio.neighbours import NearestFingerprints
 from indoor_loc.radio.scoring import Scorer
 from indoor_loc.settings import WifiSettings
 from indoor_loc.site.field import likelihood_from
@@ -33,11 +34,12 @@ class _Tables:
         self.biases_db = self_calibrate(site, radio) if settings.self_calibration else np.zeros(scans.transmitter_count)
         self.loudness = SurveyLoudness(site)
         self.scorer = Scorer(site, radio, settings)
+        self.nearest = NearestFingerprints(site, scans) if settings.score == "neighbours" else None
         if self.transmitters:  # loads the kernels before the first real scan
             self.scorer.score(np.zeros(1, np.int64), np.array([-50.0]))
 
 
-_tables = lru_cache(maxsize=2)(_Tables)
+_tables = lru_cache(maxsize=4)(_Tables)
 
 
 class WifiLikelihood:
@@ -60,7 +62,10 @@ class WifiLikelihood:
             transmitters, rssi_dbm = transmitters[likely], rssi_dbm[likely]
         if not len(transmitters) or (quality := scan_quality(rssi_dbm)) < self._settings.lowest_quality:
             return None
-        values = tables.scorer.score(transmitters, rssi_dbm - tables.biases_db[transmitters] - self.phone_offset.db)
+        corrected_dbm = rssi_dbm - tables.biases_db[transmitters] - self.phone_offset.db
+        values = tables.nearest.score(transmitters, corrected_dbm, self._settings) if tables.nearest else None
+        if values is None:
+            values = tables.scorer.score(transmitters, corrected_dbm)
         if self._settings.learn_phone_offset:
             self.phone_offset.update(tables.loudness.excess_db(int(values.argmax()), rssi_dbm))
-        return likelihood_from(self._site, scan.t, measured_at(scan), values, quality)
+        return likelihood_from(self._site, scan.t, measured_at(scan), values, quality, "wifi")

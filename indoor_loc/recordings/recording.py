@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indoor_loc.events import Array, Fix, Imu, Magnetic, Pressure, Scan, Waypoint
+from indoor_loc.events import Array, BleScan, Fix, Imu, Magnetic, Pressure, Scan, Waypoint
 
 SensorEvent = Imu | Magnetic | Pressure | Fix | Scan
 # A gyroscope or orientation sample older than this says nothing about the present.
@@ -66,13 +66,14 @@ class Recording:
         events += self._imu_samples()
         events += [Fix(t, *values) for t, values in self.gnss.rows()]
         events += self.wifi
+        events += map(BleScan._make, self.ble)
         return sorted(events, key=itemgetter(0))
 
     def by_topic(self) -> list[tuple[str, SensorEvent | Waypoint]]:
         """Everything, in time order, with the topic that carries it."""
         topics = {Imu: "imu/data", Magnetic: "imu/mag", Pressure: "pressure", Fix: "fix", Scan: "wifi/scan"}
+        topics[BleScan] = "ble/scan"
         items: list[tuple[str, SensorEvent | Waypoint]] = [(topics[type(event)], event) for event in self.events()]
-        items += [("ble/scan", scan) for scan in self.ble]
         items += [("truth", waypoint) for waypoint in self.truth]
         return sorted(items, key=lambda item: item[1].t)
 

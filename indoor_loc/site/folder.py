@@ -15,9 +15,11 @@ from shapely.geometry import mapping, shape
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.settings import SiteSettings
+from indoor_loc.site.footsteps import Footsteps
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.mesh import Mesh
-from indoor_loc.site.plan import LINK_KINDS, PLACE_KINDS, Floor, Link, Place, Plan, PlanFrame, Shape
+from indoor_loc.site.plan import LINK_KINDS, MARK_KINDS, PLACE_KINDS, Floor, Link, Place, Plan, PlanFrame, Shape
 from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
 from indoor_loc.site.site import Site, StepCorrection
@@ -32,6 +34,9 @@ _ARRAY_GROUPS: dict[str, Any] = {
     "fingerprints": Fingerprints,
     "radio": RadioMap,
     "fits": RadioFits,
+    "beacons": Fingerprints,
+    "beacon_radio": RadioMap,
+    "footsteps": Footsteps,
 }
 
 
@@ -92,6 +97,8 @@ def _write(site: Site, folder: Path) -> None:
         "floors": [{"name": f.name, "height_m": f.height_m, "plan_frame": f.frame._asdict()} for f in plan.floors],
         "step_correction": site.step_correction._asdict(),
         "radio_errors_db": site.radio_errors_db,
+        "settings": site.settings.model_dump(),
+        "survey_walks": list(site.walk_keys),
         "notes": plan.notes,
         "crc32": checksums,
     }
@@ -119,6 +126,8 @@ def load_site(folder: Path | str) -> Site:
             **groups,
             step_correction=StepCorrection(**manifest["step_correction"]),
             radio_errors_db=manifest["radio_errors_db"],
+            settings=SiteSettings(**manifest["settings"]),
+            walk_keys=tuple(manifest["survey_walks"]),
             hash=manifest["hash"],
         )
     except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
@@ -150,6 +159,8 @@ def _features(plan: Plan) -> list[dict[str, Any]]:
         features += [feature(link.kind, link.name, floor, area, link=number) for floor, area in link.areas.items()]
     features += [feature("wall", wall.name, wall.floor, wall.geometry) for wall in plan.walls]
     features += [feature("region", region.name, region.floor, region.geometry) for region in plan.regions]
+    for kind, marks in plan.marks.items():
+        features += [feature(kind, mark.name, mark.floor, mark.geometry) for mark in marks]
     for place in plan.places:
         point = shapely.Point(place.x, place.y)
         features.append(feature(place.kind, place.name, place.floor, point, height_m=place.above_floor_m))
@@ -168,6 +179,8 @@ def _plan(manifest: dict[str, Any], features: list[dict[str, Any]]) -> Plan:
             if properties["link"] == len(plan.links):
                 plan.links.append(Link(kind, name, {}))
             plan.links[-1].areas[floor] = geometry
+        elif kind in MARK_KINDS:
+            plan.marks.setdefault(kind, []).append(Shape(name, floor, geometry))
         elif kind in PLACE_KINDS:
             plan.places.append(Place(kind, name, floor, geometry.x, geometry.y, properties["height_m"]))
         else:

@@ -12,11 +12,22 @@ from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import transmitter_id
 from indoor_loc.site.geometry import grown, merged, parse_geometry, projected
 from indoor_loc.site.georeference import Georeference
-from indoor_loc.site.plan import LINK_KINDS, PLACE_KINDS, Floor, Link, Place, Plan, PlanFrame, Shape, storey_number
+from indoor_loc.site.plan import (
+    LINK_KINDS,
+    MARK_KINDS,
+    PLACE_KINDS,
+    Floor,
+    Link,
+    Place,
+    Plan,
+    PlanFrame,
+    Shape,
+    storey_number,
+)
 from indoor_loc.text import read_json
 
-_KINDS = ("floor", "walkable", "obstacle", "wall", "door", "region", *LINK_KINDS, *PLACE_KINDS)
-_AREA_KINDS = ("floor", "walkable", "obstacle", "region", *LINK_KINDS)
+_KINDS = ("floor", "walkable", "obstacle", "wall", "door", "region", *LINK_KINDS, *PLACE_KINDS, *MARK_KINDS)
+_AREA_KINDS = ("floor", "walkable", "obstacle", "region", "area", "soft_obstacle", *LINK_KINDS)
 _LARGEST_SITE_M = 5000.0
 
 
@@ -179,6 +190,10 @@ def _furnish(plan: Plan, floor: Floor, features: list[_Feature]) -> None:
     floor.walkable = merged([merged(areas).difference(merged(blocked)), doors])
 
     plan.regions += [Shape(region.text("name"), floor.name, region.geometry) for region in of_kind("region")]
+    for mark in of_kind(*MARK_KINDS):
+        if mark.kind == "walkway" and shapely.get_dimensions(mark.geometry) != 1:
+            raise IndoorLocError(f"{mark.where}: a walkway must be a line")
+        plan.marks.setdefault(mark.kind, []).append(Shape(mark.text("name"), floor.name, mark.geometry))
     for place in of_kind(*PLACE_KINDS):
         is_landmark = place.kind == "landmark"
         name = place.text("name") if is_landmark else transmitter_id(place.text("id"))

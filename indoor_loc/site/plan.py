@@ -12,6 +12,7 @@ from indoor_loc.site.georeference import Georeference
 LINK_KINDS = ("stairs", "escalator", "lift")
 LINK_COLOURS = {"stairs": "#8fd19e", "escalator": "#ffd27f", "lift": "#c5a3e8"}
 PLACE_KINDS = ("access_point", "beacon", "landmark")
+MARK_KINDS = ("area", "walkway", "soft_obstacle", "magnetic_anomaly")
 
 
 class PlanFrame(NamedTuple):
@@ -52,7 +53,7 @@ class Place:
 
 @dataclass
 class Shape:
-    """A wall, whose name is its material, or a radio region."""
+    """A wall, whose name is its material, a radio region, or a mark."""
 
     name: str
     floor: str
@@ -67,11 +68,15 @@ class Plan:
     places: list[Place] = field(default_factory=list)
     walls: list[Shape] = field(default_factory=list)
     regions: list[Shape] = field(default_factory=list)
+    marks: dict[str, list[Shape]] = field(default_factory=dict)  # by kind
     notes: list[str] = field(default_factory=list)  # what was repaired, dropped or assumed
 
     @property
     def floor_names(self) -> list[str]:
         return [floor.name for floor in self.floors]
+
+    def marked(self, kind: str, level: int) -> list[Shape]:
+        return [mark for mark in self.marks.get(kind, ()) if mark.floor == self.floors[level].name]
 
     def level_of(self, name: str) -> int:
         names = self.floor_names

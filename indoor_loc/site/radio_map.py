@@ -1,4 +1,4 @@
-"""What a site knows about its Wi-Fi."""
+"""What a site knows about its Wi-Fi and its beacons."""
 
 from typing import NamedTuple
 
@@ -29,6 +29,12 @@ class Fingerprints(NamedTuple):
     @property
     def transmitter_count(self) -> int:
         return int(self.id_transmitters.max(initial=-1)) + 1
+
+    def select(self, keep: Array) -> "Fingerprints":
+        counts = np.diff(self.starts)
+        readings = np.repeat(keep, counts)
+        scans = self.xy[keep], self.levels[keep], self.walks[keep], np.cumsum([0, *counts[keep]])
+        return Fingerprints(*self[:2], *scans, self.transmitters[readings], self.rssi_dbm[readings])
 
     def strengths(self) -> Array:
         """(scans, transmitters)."""

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Array, Likelihood, Location, Pose
+from indoor_loc.events import Array, Likelihood, Location, Pose, Step
+from indoor_loc.settings import SiteSettings
+from indoor_loc.site.footsteps import Footsteps
 from indoor_loc.site.mesh import Mesh
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
@@ -20,6 +22,13 @@ class StepCorrection(NamedTuple):
     scale: float = 1.0
     rotation_rad: float = 0.0
 
+    def applied(self, step: Step) -> Step:
+        return step._replace(
+            length_m=step.length_m * self.scale,
+            heading_rad=step.heading_rad + self.rotation_rad,
+            compass_rad=step.compass_rad + self.rotation_rad,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Site:
@@ -29,8 +38,13 @@ class Site:
     fingerprints: Fingerprints
     radio: RadioMap  # model plus learned residual
     fits: RadioFits
+    beacons: Fingerprints
+    beacon_radio: RadioMap
+    footsteps: Footsteps
     radio_errors_db: dict[str, dict[str, float]]  # of each model, on survey walks that were held out
     step_correction: StepCorrection
+    settings: SiteSettings  # that it was built with
+    walk_keys: tuple[str, ...]  # by which a survey walk is recognised again
     hash: str
 
     @cached_property

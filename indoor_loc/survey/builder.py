@@ -8,7 +8,6 @@ import numpy as np
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.progress import Progress, silent
-from indoor_loc.radio.mapping import fit_radio
 from indoor_loc.radio.references import FEWEST_HEARINGS
 from indoor_loc.radio.validation import cross_validate
 from indoor_loc.recordings.reader import NotARecordingError, find_recordings, read_recording
@@ -19,10 +18,12 @@ from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.sample_points import build_sample_points
 from indoor_loc.site.site import Site
 from indoor_loc.survey import walked_area
-from indoor_loc.survey.fingerprints import collect_fingerprints
+from indoor_loc.survey.fingerprints import collect_beacons, collect_fingerprints
 from indoor_loc.survey.floor_heights import fill_floor_heights
+from indoor_loc.survey.footsteps import collect_footsteps
+from indoor_loc.survey.maps import learn_maps
 from indoor_loc.survey.tracks import learn_step_correction, place_walk
-from indoor_loc.survey.walks import SurveyWalk, summarize_walk
+from indoor_loc.survey.walks import SurveyWalk, summarize_walk, walk_key
 
 
 def build_site(
@@ -71,16 +72,29 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
     mesh = build_mesh(plan)
     points = build_sample_points(plan, mesh, settings.site.point_spacing_m)
     fingerprints = collect_fingerprints(tracks, plan, settings.site)
-    if walks and not np.any(np.bincount(fingerprints.transmitters) >= FEWEST_HEARINGS):
+    beacons = collect_beacons(tracks, plan)
+    if walks and all(
+        np.bincount(scans.transmitters).max(initial=0) < FEWEST_HEARINGS for scans in (fingerprints, beacons)
+    ):
         raise IndoorLocError(
-            f"{walks[0].path}: no Wi-Fi network was heard twice in this survey; "
+            f"{walks[0].path}: no Wi-Fi network or beacon was heard twice in this survey; "
             "add walks with Wi-Fi scans between their known points"
         )
-    radio, fits = fit_radio(plan, fingerprints, points, settings.site, progress)
+    maps = learn_maps(plan, points, (fingerprints, beacons, collect_footsteps(tracks)), settings.site, progress)
     errors_db = cross_validate(plan, fingerprints, settings.site, progress)
     if unmapped := [name for level, name in enumerate(plan.floor_names) if level not in fingerprints.levels]:
         plan.notes.append(f"no Wi-Fi was surveyed on floor {', '.join(unmapped)}")
     digest = hashlib.sha256(repr(plan.floor_names).encode())
-    for array in (*mesh, *points, *radio, fingerprints.id_transmitters):
+    for array in (*mesh, *points, *maps["radio"], *maps["beacon_radio"], fingerprints.id_transmitters):
         digest.update(np.ascontiguousarray(array).data)
-    return Site(plan, mesh, points, fingerprints, radio, fits, errors_db, correction, digest.hexdigest()[:16])
+    return Site(
+        plan,
+        mesh,
+        points,
+        **maps,
+        radio_errors_db=errors_db,
+        step_correction=correction,
+        settings=settings.site,
+        walk_keys=tuple(walk_key(walk.known_points) for walk in walks),
+        hash=digest.hexdigest()[:16],
+    )

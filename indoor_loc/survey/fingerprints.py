@@ -12,8 +12,20 @@ from indoor_loc.survey.transmitters import physical_radios, transient_networks
 
 
 def collect_fingerprints(tracks: list[SurveyTrack], plan: Plan, settings: SiteSettings) -> Fingerprints:
-    scans, xy, levels, walks = _placed_scans(tracks)
-    drawn = {place.name for place in plan.places if place.kind == "access_point"}
+    """Of Wi-Fi."""
+    return _collect(tracks, [track.walk.scans for track in tracks], plan, "access_point", settings)
+
+
+def collect_beacons(tracks: list[SurveyTrack], plan: Plan) -> Fingerprints:
+    each_alone = SiteSettings(group_virtual=False, drop_transient=False)
+    return _collect(tracks, [track.walk.beacon_scans for track in tracks], plan, "beacon", each_alone)
+
+
+def _collect(
+    tracks: list[SurveyTrack], by_track: list[list[Scan]], plan: Plan, kind: str, settings: SiteSettings
+) -> Fingerprints:
+    scans, xy, levels, walks = _placed_scans(tracks, by_track)
+    drawn = {place.name for place in plan.places if place.kind == kind}
     ids = sorted(drawn.union(*(scan.ids for scan in scans)))
     numbers = {name: number for number, name in enumerate(ids)}
     rows = [np.array([numbers[name] for name in scan.ids], dtype=int) for scan in scans]
@@ -44,12 +56,12 @@ def collect_fingerprints(tracks: list[SurveyTrack], plan: Plan, settings: SiteSe
     )
 
 
-def _placed_scans(tracks: list[SurveyTrack]) -> tuple[list[Scan], Array, Array, Array]:
+def _placed_scans(tracks: list[SurveyTrack], by_track: list[list[Scan]]) -> tuple[list[Scan], Array, Array, Array]:
     """The scans, and for each its position, level and walk."""
     xy: list[Array] = [np.zeros((0, 2))]
     scans, levels, walks = [], [], []
     for number, track in enumerate(tracks):
-        placed = [scan for scan in track.walk.scans if track.t[0] <= measured_at(scan) <= track.t[-1]]
+        placed = [scan for scan in by_track[number] if track.t[0] <= measured_at(scan) <= track.t[-1]]
         t = np.array([measured_at(scan) for scan in placed])
         scans += placed
         xy.append(track.position_at(t))

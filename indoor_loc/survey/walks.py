@@ -1,5 +1,6 @@
 """A survey walk, reduced to what a site is built from."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from indoor_loc.activity.recognizer import height_from_pressure
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array, Imu, Magnetic, Scan, Step, Waypoint
 from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.radio.ble import AdvertWindows
 from indoor_loc.radio.fresh_readings import FreshReadings
 from indoor_loc.recordings.recording import Recording, Series
 from indoor_loc.settings import Settings
@@ -21,11 +23,18 @@ class SurveyWalk:
     steps: list[Step]
     scans: list[Scan]  # fresh readings only
     heights: Series  # barometric, in metres
+    beacon_scans: list[Scan]
 
     def height_at(self, t: Array) -> Array:
         """Averaged over two seconds, to quieten the barometer."""
         around = np.asarray(t)[..., None] + np.linspace(-1, 1, 21)
         return np.interp(around, self.heights.t, self.heights.values[:, 0]).mean(axis=-1)
+
+
+def walk_key(known_points: list[Waypoint]) -> str:
+    """The same for a walk under any file name, and after conversion to a bag."""
+    rounded = [(round(point.t, 1), point.floor, round(point.x, 6), round(point.y, 6)) for point in known_points]
+    return hashlib.sha256(repr(rounded).encode()).hexdigest()[:12]
 
 
 def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
@@ -43,4 +52,7 @@ def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
     heights = np.array(
         [height_from_pressure(max(pressure_pa, 1.0)) for _, (pressure_pa,) in recording.barometer.rows()]
     )
-    return SurveyWalk(recording.path, recording.truth, steps, scans, Series(recording.barometer.t, heights[:, None]))
+    beacon_scans = list(filter(None, map(AdvertWindows(settings.site.beacon_window_s).add, recording.ble)))
+    return SurveyWalk(
+        recording.path, recording.truth, steps, scans, Series(recording.barometer.t, heights[:, None]), beacon_scans
+    )

@@ -43,6 +43,8 @@ def test_evaluate_scores_against_the_truth(cli, site_path):
     figures = json.loads(cli("evaluate", site_path, SAMPLES / "walks", "--json")[1])
     assert 0 < figures["median_m"] <= figures["q75_m"] <= figures["ipin_m"] < 3
     assert figures["points"] == sum(walk["points"] for walk in figures["recordings"].values()) > 150
+    assert 0.7 < figures["area_match"] <= figures["area_match_relaxed"]
+    assert sum(area["points"] for area in figures["areas"].values()) == figures["points"]
     assert "IPIN" in cli("evaluate", site_path, ONE_FLOOR)[1]
 
 
@@ -97,11 +99,15 @@ def test_a_folder_that_is_not_a_site_is_named(cli, tmp_path):
 def test_evaluate_lists_each_floor_change_live_and_smoothed(cli, site_path):
     for options in ([], ["--smooth"], ["--method", "ebner"]):
         assert "floors found: 0 → 1 → 2\n  true floors:  0 → 1 → 2" in cli("evaluate", site_path, TOUR, *options)[1]
-    assert "choose from decock, default, ebner, fetzer" in cli("evaluate", site_path, TOUR, "--method", "x")[2]
+    assert "choose from decock, default, ebner, fetzer, grottke" in cli("evaluate", site_path, TOUR, "--method", "x")[2]
 
 
-def test_site_show_draws_an_access_point_and_the_coverage(cli, site_path, tmp_path):
-    for name, options in (("ap", ["--access-point", "02-00-00-00-0A-00"]), ("coverage", ["--coverage"])):
+def test_site_show_draws_an_access_point_the_coverage_and_the_graph(cli, site_path, tmp_path):
+    for name, options in (
+        ("ap", ["--access-point", "02-00-00-00-0A-00"]),
+        ("coverage", ["--coverage"]),
+        ("graph", ["--graph"]),
+    ):
         status, output, _ = cli("site", "show", site_path, "--out", tmp_path / f"{name}.png", *options)
         assert (status, "per_region" in output) == (0, True)
         assert imread(tmp_path / f"{name}.png").std() > 0.1

@@ -31,8 +31,12 @@ def replayed(site_path, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def messages(replayed):
+    return recorded(replayed / "bag")
+
+
+def recorded(bag):
     found = defaultdict(list)
-    with AnyReader([replayed / "bag"]) as reader:
+    with AnyReader([bag]) as reader:
         for connection, _, data in reader.messages():
             topic = connection.topic if connection.topic in TOPIC_TYPES else connection.topic[1:]
             found[topic].append(reader.deserialize(data, connection.msgtype))
@@ -65,14 +69,25 @@ def test_the_frames_add_up_to_the_pose_and_odom_never_jumps(messages):
     assert 0.5 < np.linalg.norm(np.diff(odometry, axis=0), axis=1).max() < 3
 
 
+def test_the_grid_filter_runs_in_the_same_node_and_shows_its_cells(site_path, tmp_path):
+    arguments = ["replay", site_path, ONE_FLOOR, "--rate", "8", "--method", "grottke", "--record", tmp_path / "bag"]
+    subprocess.run([*COMMAND, *arguments], check=True, timeout=400, env=ENVIRONMENT)
+    grid = recorded(tmp_path / "bag")["grid"][-1]
+    row, column = divmod(grid.data.argmax(), grid.info.width)
+    peak = xyz(grid.info.origin.position) + grid.info.resolution * np.array([column, row, 0])
+    assert peak == pytest.approx((42, 4, 3.6), abs=3)  # where the walk ends
+
+
 def test_rviz_shows_topics_that_exist_with_their_own_types():
     config = yaml.safe_load((ROOT / "config" / "indoor_loc.rviz").read_text())
     shown = {
         item["Topic"]["Value"]: item["Class"].split("/")[1] for item in config["Visualization Manager"]["Displays"]
     }
-    assert shown.keys() == {"mesh", "particles", "pose", "path", "truth/path", "route"}
+    assert shown.keys() == {"mesh", "grid", "particles", "pose", "path", "truth/path", "route"}
     for topic, display in shown.items():
-        assert TOPIC_TYPES[topic].split("/")[-1].removesuffix("Stamped") == display
+        assert TOPIC_TYPES[topic].split("/")[-1].removesuffix("Stamped") == {"Map": "OccupancyGrid"}.get(
+            display, display
+        )
 
 
 def test_ctrl_c_leaves_a_readable_bag_and_no_process(site_path, tmp_path):

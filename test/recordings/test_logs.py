@@ -5,7 +5,7 @@ import re
 import pytest
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Waypoint
+from indoor_loc.events import BleScan, Waypoint
 from indoor_loc.recordings.reader import read_recording
 
 MALL = """\
@@ -42,7 +42,7 @@ def read(tmp_path, content):
 
 def test_a_mall_trace(tmp_path):
     recording = read(tmp_path, MALL)
-    magnetic, first, second, scan = recording.events()
+    magnetic, first, second, scan = (e for e in recording.events() if not isinstance(e, BleScan))
     assert magnetic.field_t == pytest.approx((0, 20e-6, -40e-6))
     assert first == (1600000000.02, (0, 0, 9.5), (0, 0, 0.5), (0, 0, 0.6, 0.8))
     assert second.acceleration == (0.5, 0.25, 9.75)

@@ -1,0 +1,7 @@
+# Jackermeier and Ludwig: a particle filter on a navigation graph, for guidance by landmarks.
+# docs/methods.md says where this departs from the paper.
+filter:
+  kind: graph
+  particles: 2000
+  heading_sigma_rad: 0.2
+  gnss: never

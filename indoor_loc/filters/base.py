@@ -1,0 +1,86 @@
+"""What every filter offers."""
+
+import math
+from abc import ABC, abstractmethod
+
+from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
+from indoor_loc.filters.climb import Climb
+from indoor_loc.filters.satellites import Satellites
+from indoor_loc.settings import FilterSettings
+from indoor_loc.site.site import Site
+
+_SILENT_IMU_S = 2.0
+_UNSEEN_SPREAD_M = 1.8  # in one second
+
+
+class Filter(ABC):
+    """The `filter` stage.
+
+    Each handler returns the pose at the event's time: None before the first evidence, and None if a pose for
+    that time or a later one has been given already.
+    """
+
+    def __init__(self, site: Site, settings: FilterSettings) -> None:
+        self._site = site
+        self._settings = settings
+        self._climb = Climb(settings)
+        self._satellites = Satellites(site, settings)
+        self._started = False
+        self._seen_at = self._moved_at = self._pose_t = -math.inf
+        self._estimate: Pose | None = None
+        self.yaw_variance = 0.0
+
+    @abstractmethod
+    def on_step(self, step: Step) -> Pose | None: ...
+
+    @abstractmethod
+    def on_likelihood(self, field: Likelihood) -> Pose | None: ...
+
+    @abstractmethod
+    def on_fix(self, fix: Fix) -> Pose | None: ...
+
+    @abstractmethod
+    def on_floor(self, floor: FloorEstimate) -> Pose | None: ...
+
+    @abstractmethod
+    def on_start_pose(self, start: StartPose) -> None:
+        """Takes effect now, whatever its stamp: the tool that sent it may run on another clock."""
+
+    @abstractmethod
+    def path(self) -> list[Pose]:
+        """One pose for each step and scan so far, corrected by all that is known now."""
+
+    @abstractmethod
+    def sample(self, count: int) -> Array:
+        """(count, 4): x, y, z and yaw, drawn from the belief. Looking does not change the filter's course."""
+
+    @abstractmethod
+    def _estimated(self) -> Pose: ...
+
+    @abstractmethod
+    def _on_climb(self, t: float) -> None:
+        """Once a second during a climb."""
+
+    @abstractmethod
+    def _spread(self, t: float, sigma_m: float) -> None: ...
+
+    def on_activity(self, activity: Activity) -> Pose | None:
+        self._pass_unseen_time(activity.t)
+        if activity.activity != UNKNOWN_ACTIVITY:
+            self._seen_at = activity.t
+        if self._climb.on_activity(activity) and self._started:
+            self._on_climb(activity.t)
+        return self.pose_at(activity.t)
+
+    def pose_at(self, t: float) -> Pose | None:
+        if not self._started or t <= self._pose_t:
+            return None
+        self._pose_t = t
+        self._estimate = self._estimate or self._estimated()
+        return self._estimate._replace(t=t)
+
+    def _pass_unseen_time(self, t: float) -> None:
+        """While the inertial sensors are silent, the walker may have gone anywhere nearby."""
+        unseen_s = t - max(self._seen_at, self._moved_at)
+        if self._started and t - self._seen_at > _SILENT_IMU_S and 0.5 < unseen_s < math.inf:
+            self._spread(t, _UNSEEN_SPREAD_M * math.sqrt(min(unseen_s, 600)))

@@ -1,0 +1,38 @@
+"""The filter that the settings ask for."""
+
+from indoor_loc.events import StartPose, Step
+from indoor_loc.filters.base import Filter
+from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.settings import FilterSettings
+from indoor_loc.site.field import likelihood_from
+from indoor_loc.site.site import Site
+
+
+def make_filter(site: Site, settings: FilterSettings, seed: int = 0, path_length: int | None = 0) -> Filter:
+    """`path_length` is how many final poses `path` keeps: 0 switches it off, and None keeps all."""
+    # Imported late, so that the default method does not wait for what only the others need.
+    if settings.kind == "grid":
+        from indoor_loc.filters.grid_filter import GridFilter
+
+        return GridFilter(site, settings, path_length)
+    if settings.kind == "graph":
+        from indoor_loc.filters.graph_filter import GraphFilter
+
+        return GraphFilter(site, settings, seed, path_length)
+    if settings.kind == "none":
+        from indoor_loc.filters.latest_field import LatestField
+
+        return LatestField(site, settings, path_length)
+    return MeshFilter(site, settings, seed, path_length)
+
+
+def rehearse(site: Site, settings: FilterSettings) -> None:
+    """A throwaway walk on each floor, so that nothing is compiled or drawn in the middle of a live one."""
+    rehearsal = make_filter(site, settings.model_copy(update={"particles": 10, "initial_particles": 0}), 0, 1)
+    for level, height_m in enumerate(site.heights_m.tolist()):
+        x, y = site.points.xy[site.points.of_level(level)][0].tolist()
+        rehearsal.on_start_pose(StartPose(0.0, x, y, height_m + 0.01, 0.0, 1.0, 1.0))
+        rehearsal.on_step(Step(level + 1.0, 0.7, 0.0, field_forward_t=20e-6, field_up_t=-40e-6))
+        rehearsal.on_likelihood(likelihood_from(site, level + 1.5, level + 0.5, -site.points.areas_m2))
+        rehearsal.sample(1)
+        rehearsal.path()

@@ -1,0 +1,72 @@
+"""Tuning from start to end."""
+
+import hashlib
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.evaluation.workers import Workers
+from indoor_loc.progress import Progress, silent
+from indoor_loc.site.site import Site
+from indoor_loc.survey.walks import walk_key
+from indoor_loc.tuning.aims import Gain, compare, parse_aim, rmse_m
+from indoor_loc.tuning.course import Course, errors_m, prepare
+from indoor_loc.tuning.optimisers import OPTIMISERS
+from indoor_loc.tuning.search import Journal, Trial, Values, search
+from indoor_loc.tuning.space import Space
+
+
+class Tuning(NamedTuple):
+    space: Space
+    optimisers: Sequence[str] = ("nelder-mead",)
+    budget: int = 60
+    aim: str = "fitness"
+    smooth: bool = False
+    seed: int = 0
+
+
+class Result(NamedTuple):
+    optimiser: str
+    trials: list[Trial]
+    seconds: float
+    held_out: Gain  # in the aim
+    held_out_rmse: Gain
+
+    @property
+    def best(self) -> Trial:
+        return min(self.trials, key=lambda trial: trial.cost_m)
+
+
+def tune(
+    site: Site,
+    paths: Sequence[Path],
+    tuning: Tuning,
+    workers: Workers,
+    journal_path: Path | None,
+    progress: Progress = silent,
+) -> list[Result]:
+    space, aim = tuning.space, parse_aim(tuning.aim)
+    if unknown := [name for name in tuning.optimisers if name not in OPTIMISERS]:
+        raise IndoorLocError(f"unknown optimiser {unknown[0]!r}; choose from {', '.join(OPTIMISERS)}")
+    course = Course(*prepare(site, paths, space.base, space.sections, workers, progress), tuning.smooth, tuning.seed)
+    problem = site.hash, [walk_key(walk.truth) for walk in course.walks], space.base, tuning[3:]
+    journal, results = Journal(journal_path, hashlib.sha256(repr(problem).encode()).hexdigest()[:12]), []
+    with workers.sharing(course) as mapped:
+
+        def measure(values: Values) -> float:
+            return journal.cost_m(
+                values, lambda _: aim(errors_m(mapped, course.numbers(False), space.settings_with(values)))
+            )
+
+        before = errors_m(mapped, course.numbers(True), space.base)
+        for name in tuning.optimisers:
+            started, ticks = time.monotonic(), iter(progress(range(tuning.budget), f"Trials of {name}"))
+            trials = search(OPTIMISERS[name], space, measure, ticks, tuning.budget, tuning.seed)
+            seconds, best = time.monotonic() - started, min(trials, key=lambda trial: trial.cost_m)
+            for _ in ticks:  # ends the progress bar of one that converged early
+                pass
+            after = errors_m(mapped, course.numbers(True), space.settings_with(best.values))
+            results.append(Result(name, trials, seconds, compare(aim, before, after), compare(rmse_m, before, after)))
+    return results
