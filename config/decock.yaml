@@ -22,10 +22,17 @@ filter:
   particles: 1000
   heading_offset_rad: 0.25
   heading_offset_steps: 45.0
+  step_scale_spread: 0.09
   step_scale_steps: 1000000.0
   step_noise_m: 0.15
   at_walls: remove
   lost_probability: 0.0
+  shared_error_m: 0.3
+  calibrated_ellipse: false
+  use_gait: false
+  place_weight: 0.0
+  direction_weight: 0.0
+  magnetic_weight: 0.0
   tread_m: 0.0
   escalator_slope: 0.0
   gnss: never

@@ -48,13 +48,11 @@ wifi:
   # Standard deviation of the Gaussian around each, m.
   neighbour_sigma_m: 5.0
   # Readings last seen longer ago than this are ignored, s.
-  oldest_reading_s: 5.0
+  oldest_reading_s: 10.0
   # Weight of the cosine; higher trusts the radio map more.
-  sharpness: 20.0
+  sharpness: 40.0
   # With the cosine, how much the scan's overall loudness counts.
   loudness_weight: 0.03
-  # With the cosine, how much places far from the survey lose.
-  unsurveyed_cost: 0.5
   # Standard deviation of the Gaussian, dB.
   sigma_db: 8.0
   # A scan's Gaussians count as at most this many.
@@ -72,7 +70,7 @@ ble:
   # The beacons' maps, or the survey's nearest scans.
   score: map
   # Weight of the maps; 0 ignores beacons altogether.
-  sharpness: 0.02
+  sharpness: 0.05
   # How many of the survey's scans are neighbours.
   neighbours: 5
   # Standard deviation of the Gaussian around each, m.
@@ -101,8 +99,10 @@ filter:
   transition: mesh
   # Distance between the nodes of the grid, m.
   grid_spacing_m: 0.3
+  # Correct each step for the gait and the phone's tilt, as learned from the survey.
+  use_gait: true
   # Spread of the particles' own heading offsets, rad.
-  heading_offset_rad: 0.2
+  heading_offset_rad: 0.16
   # Steps over which a heading offset is forgotten.
   heading_offset_steps: 60.0
   # While north is unknown, the heading noise of each step, rad.
@@ -110,17 +110,23 @@ filter:
   # Weight of a heading within 120° of the compass; 0.5 is off.
   compass_preference: 0.5
   # Spread of the particles' own step length factors.
-  step_scale_spread: 0.09
+  step_scale_spread: 0.06
   # Steps over which a step length factor is forgotten.
   step_scale_steps: 100.0
   # Position noise of each step, in each direction, m.
-  step_noise_m: 0.22
+  step_noise_m: 0.12
   # A blocked particle slides and loses weight, is removed, or is drawn again nearby.
   at_walls: slide
   # Factor on the weight of one that slides squarely into a wall.
   wall_survival: 0.3
-  # Weight of a scan taken with no step since the one before.
-  standing_weight: 0.3
+  # Weight at each step of keeping as far from walls as the surveyors did.
+  place_weight: 0.5
+  # Weight at each step of walking along the walls.
+  direction_weight: 0.15
+  # Weight at each step of a magnetic map that repeats perfectly.
+  magnetic_weight: 0.6
+  # Distance over which a source's scans share their errors, m.
+  shared_error_m: 20.0
   # Chance at each scan that the walker is somewhere else entirely.
   lost_probability: 0.001
   # Chance at each step that a particle is put anywhere in the building.
@@ -147,6 +153,8 @@ filter:
   tail_length: 150
   # Added to the particles' spread for errors they all share, m.
   smallest_sigma_m: 1.5
+  # Mesh: scale the covariance as the site's held-out survey walks asked.
+  calibrated_ellipse: true
   # Grid and graph: factor on the length of each step.
   step_factor: 1.0
   # Grid and graph: standard deviation of a step's length, m.

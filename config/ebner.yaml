@@ -25,6 +25,12 @@ filter:
   step_noise_m: 0.0
   wall_survival: 1.0
   lost_probability: 0.0
+  shared_error_m: 0.3
+  calibrated_ellipse: false
+  use_gait: false
+  place_weight: 0.0
+  direction_weight: 0.0
+  magnetic_weight: 0.0
   tread_m: 0.0
   escalator_slope: 0.0
   gnss: always

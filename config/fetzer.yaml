@@ -24,6 +24,12 @@ filter:
   random_redraw: 0.0001
   divergence_reach: true
   through_wall: 0.0001
+  shared_error_m: 0.3
+  calibrated_ellipse: false
+  use_gait: false
+  place_weight: 0.0
+  direction_weight: 0.0
+  magnetic_weight: 0.0
   tread_m: 0.0
   escalator_slope: 0.0
   gnss: never

@@ -9,4 +9,5 @@ ble:
 filter:
   kind: grid
   step_factor: 1.25  # a fan of 40 degrees advances only 0.78 of a step
+  use_gait: false
   gnss: never

@@ -4,4 +4,5 @@ filter:
   kind: graph
   particles: 2000
   heading_sigma_rad: 0.2
+  use_gait: false
   gnss: never

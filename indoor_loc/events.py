@@ -77,6 +77,11 @@ class Step(NamedTuple):
     field_left_t: float = 0.0
     field_up_t: float = 0.0
     field_disturbed: bool = False
+    # The gait, from which a site corrects length and heading; all zero where the source does not know it.
+    duration_s: float = 0.0  # since the step before
+    turn_rad: float = 0.0  # since the step before
+    pitch_rad: float = 0.0  # of the phone's top above the level
+    roll_rad: float = 0.0  # of its right edge above the level
 
     @property
     def field_t(self) -> Vector:
@@ -113,7 +118,7 @@ class Likelihood(NamedTuple):
     source: str = ""  # such as wifi or ble
 
     def dense(self, point_count: int) -> Array:
-        values = np.full(point_count, self.default_log_likelihood)
+        values = np.full(point_count, self.default_log_likelihood, np.float32)
         values[self.points] = self.log_likelihoods
         return values
 

@@ -77,11 +77,10 @@ def _with_floors(site: Site, settings: Settings, evidence: list[Evidence]) -> It
 
 def _reckoned_back(site: Site, first: Pose, steps: list[Step], start_t: float) -> list[Pose]:
     """The poses before the first evidence, from the steps alone."""
-    scale, rotation_rad = site.step_correction
     position, poses = complex(first.x, first.y), []
     for step in reversed(steps):
         poses.append(first._replace(t=step.t, x=position.real, y=position.imag))
-        position -= cmath.rect(step.length_m * scale, step.heading_rad + rotation_rad) if step.north_known else 0
+        position -= cmath.rect(*site.step_model.applied(step)[1:3]) if step.north_known else 0
     return [first._replace(t=min(start_t, first.t), x=position.real, y=position.imag), *reversed(poses)]
 
 

@@ -12,3 +12,9 @@ float64 field_forward_t
 float64 field_left_t
 float64 field_up_t
 bool field_disturbed  # its strength stands out from that of the steps before
+
+# The gait, from which a site corrects length and heading; all zero where the source does not know it.
+float64 duration_s  # since the step before
+float64 turn_rad    # since the step before
+float64 pitch_rad   # of the phone's top above the level
+float64 roll_rad    # of its right edge above the level

@@ -64,14 +64,14 @@ def _drift(count: int, random: np.random.Generator) -> Array:
 
 
 def _events(site: Site, level: int, path: Array, random: np.random.Generator) -> Iterator[Input]:
-    points, scans, (scale, rotation_rad) = site.points, site.fingerprints, site.step_correction
+    points, scans = site.points, site.fingerprints
     transmitters, strengths = site.radio.of_level(level, points)
     ids = scans.ids[np.unique(scans.id_transmitters, return_index=True)[1]][transmitters]
     strides = np.diff(path @ (1, 1j), prepend=path[0] @ (1, 1j))
     if not len(ids):
         yield StartPose(0.0, path[0, 0], path[0, 1], site.heights_m[level] + 0.01, cmath.phase(strides[1]), 1.0, 0.2)
     turn, stretch, east, north = (_drift(len(path), random) for _ in range(4))
-    strides *= (1 + _LENGTH_ERROR * stretch) / scale * np.exp(1j * (_HEADING_ERROR_RAD * turn - rotation_rad))
+    strides *= (1 + _LENGTH_ERROR * stretch) * np.exp(1j * _HEADING_ERROR_RAD * turn) / site.step_model.factor
     errors_m = np.interp(site.radio.uncertainty[points.nearest(level, *path.T)], (0, 1), _MAP_ERROR_M)
     heard_at = points.nearest(level, path[:, 0] + errors_m * east, path[:, 1] + errors_m * north)
     for step, stride in enumerate(strides.tolist()):

@@ -61,11 +61,16 @@ def point_errors(
         if pose is None:
             errors.append(PointError(MISSING_ERROR_M, 1, False))
             continue
-        east, north = pose.x - x, pose.y - y
-        spread = pose.cov_yy * east**2 - 2 * pose.cov_xy * east * north + pose.cov_xx * north**2
-        in_ellipse = spread <= _CHI_SQUARED_95 * (pose.cov_xx * pose.cov_yy - pose.cov_xy**2)
-        errors.append(PointError(math.hypot(east, north), abs(plan.level_of(pose.floor) - level), in_ellipse))
+        error_m, floors_off = math.hypot(pose.x - x, pose.y - y), abs(plan.level_of(pose.floor) - level)
+        errors.append(PointError(error_m, floors_off, ellipse_reach(pose, x, y) <= 1))
     return errors
+
+
+def ellipse_reach(pose: Pose | Location, x: float, y: float) -> float:
+    """The factor on the covariance with which the 95 % ellipse just holds that point."""
+    east, north = pose.x - x, pose.y - y
+    spread = pose.cov_yy * east**2 - 2 * pose.cov_xy * east * north + pose.cov_xx * north**2
+    return spread / (_CHI_SQUARED_95 * max(pose.cov_xx * pose.cov_yy - pose.cov_xy**2, 1e-12))
 
 
 def floors_visited(points: Sequence[Pose | Waypoint]) -> list[str]:

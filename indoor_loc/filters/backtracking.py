@@ -8,6 +8,8 @@ import numpy as np
 from indoor_loc.events import Array, Pose
 from indoor_loc.filters import kernels
 from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.estimates import geometric_median
+from indoor_loc.settings import FilterSettings
 
 
 def summary_pose(cloud: Cloud, t: float, level: int, x: Array, y: Array, weights: Array, shared_m: float) -> Pose:
@@ -17,13 +19,21 @@ def summary_pose(cloud: Cloud, t: float, level: int, x: Array, y: Array, weights
     return Pose(t, mean_x, mean_y, z, name, 0.0, xx + shared_m**2, xy, yy + shared_m**2)
 
 
+def moved_to(mean: Pose, x: float, y: float, factor: float) -> Pose:
+    """The spread is taken about the point that is reported, and scaled by the site's calibration."""
+    dx, dy = x - mean.x, y - mean.y
+    xx, xy, yy = mean.cov_xx + dx * dx, mean.cov_xy + dx * dy, mean.cov_yy + dy * dy
+    return Pose(mean.t, x, y, *mean[3:6], factor * xx, factor * xy, factor * yy)
+
+
 class Backtracker:
     """Poses within the tail can still change. Older ones are final, and their particles are freed."""
 
-    def __init__(self, cloud: Cloud, tail_length: int, kept_poses: int | None, shared_m: float) -> None:
+    def __init__(self, cloud: Cloud, settings: FilterSettings, kept_poses: int | None) -> None:
         self._cloud = cloud
-        self._tail_length = tail_length
-        self._shared_m = shared_m
+        self._tail_length = settings.tail_length
+        self._shared_m = settings.smallest_sigma_m
+        self._factor = cloud.site.ellipse_factors.smoothed if settings.calibrated_ellipse else 1.0
         self._final: deque[Pose] = deque(maxlen=kept_poses)
 
     def trim(self, weights: Array) -> None:
@@ -40,9 +50,11 @@ class Backtracker:
         poses = []
         for age, (generation, ancestors) in enumerate(self._cloud.history.backwards()):
             if age >= skip and math.isfinite(generation.t):
-                levels = self._cloud.site.mesh.levels[generation.triangles[ancestors]]
+                x, y, triangles = generation.places(ancestors)
+                levels = self._cloud.site.mesh.levels[triangles]
                 level = int(np.bincount(levels, weights).argmax())
-                x, y = generation.x[ancestors].astype(float), generation.y[ancestors].astype(float)
-                pose = summary_pose(self._cloud, generation.t, level, x, y, weights * (levels == level), self._shared_m)
+                x, y, here = x.astype(float), y.astype(float), weights * (levels == level)
+                pose = summary_pose(self._cloud, generation.t, level, x, y, here, self._shared_m)
+                pose = moved_to(pose, *geometric_median(x, y, here, pose.x, pose.y), self._factor)
                 poses.append(pose._replace(yaw=generation.yaw))
         return poses[::-1]

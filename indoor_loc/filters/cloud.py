@@ -8,13 +8,22 @@ import shapely
 from indoor_loc.events import Array
 from indoor_loc.filters import kernels
 from indoor_loc.filters.history import History
+from indoor_loc.filters.step_kernels import cells_under
 from indoor_loc.site.site import Site
+
+_NOISE_STARTS = 1 << 18
 
 
 @lru_cache(maxsize=2)
-def _mesh_tables(site: Site) -> tuple[Array, Array]:
+def _mesh_tables(site: Site) -> tuple[Array, ...]:
     # Copies, so that the kernels meet one array type whether or not the site is memory-mapped.
-    return site.mesh.edge_lines(), np.array(site.mesh.neighbours)
+    return site.mesh.edge_lines(), *map(np.array, site.mesh[1:])
+
+
+@lru_cache(maxsize=2)
+def _noise_table(count: int) -> Array:
+    """Drawing afresh would cost more than all the rest of a step, so a step takes stretches of this at random."""
+    return np.random.default_rng(0).standard_normal(count + _NOISE_STARTS, dtype=np.float32)
 
 
 @lru_cache(maxsize=2)
@@ -26,11 +35,12 @@ class Cloud:
     def __init__(self, site: Site, count: int, history_length: int | None, random: np.random.Generator) -> None:
         self.site = site
         self.random = random
-        self._lines, self._neighbours = _mesh_tables(site)
+        self._lines, self._neighbours, self._levels, self._links = _mesh_tables(site)
         self.x, self.y = np.full(count, site.points.xy[0, 0]), np.full(count, site.points.xy[0, 1])
         self.triangles = np.full(count, site.points.triangles[0], np.int32)
-        self.heading_offsets_rad = np.zeros(count)
-        self.step_scales = np.ones(count)
+        self.errors = np.zeros((5, count), np.float32)  # each particle's own idea of the sensors' errors
+        self.step_scales[:] = 1
+        self._noise = _noise_table(count)
         self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
         self.weights = np.full(count, 1 / count)
         self.merits = np.ones(count)  # the weights as they would be without the last resampling
@@ -40,15 +50,34 @@ class Cloud:
         return len(self.x)
 
     @property
+    def heading_offsets_rad(self) -> Array:
+        return self.errors[0]
+
+    @property
+    def step_scales(self) -> Array:
+        return self.errors[1]
+
+    @property
+    def field_offsets(self) -> Array:
+        return self.errors[2:]
+
+    @property
     def levels(self) -> Array:
-        return self.site.mesh.levels[self.triangles]
+        return kernels.gathered(self._levels, self.triangles)
+
+    def noise(self) -> Array:
+        """A standard normal number for each particle."""
+        start = int(self.random.random() * (len(self._noise) - len(self)))
+        return self._noise[start : start + len(self)]
 
     @property
     def links(self) -> Array:
-        return self.site.mesh.links[self.triangles]
+        return kernels.gathered(self._links, self.triangles)
 
-    def move(self, dx: Array, dy: Array, chosen: Array | slice = slice(None)) -> Array:
+    def move(self, dx: Array, dy: Array, chosen: Array | None = None) -> Array:
         """Returns how far each would have gone into walls, in metres."""
+        if chosen is None:
+            return kernels.move(self._lines, self._neighbours, self.x, self.y, self.triangles, dx, dy)
         x, y, triangles = self.x[chosen], self.y[chosen], self.triangles[chosen]
         blocked_m = kernels.move(self._lines, self._neighbours, x, y, triangles, dx, dy)
         self.x[chosen], self.y[chosen], self.triangles[chosen] = x, y, triangles
@@ -82,23 +111,20 @@ class Cloud:
         dx, dy = (self.random.random((2, len(chosen))) - 0.5) * self.site.points.raster_frame[2]
         self.move(dx, dy, chosen)
 
+    def points(self) -> Array:
+        """The sample point at which each particle is."""
+        return cells_under(*self.site.points[-2:], self.levels, self.x, self.y)
+
     def points_at(self, t: float) -> Array:
-        """The sample point at which each particle was at that time."""
+        """The same at an earlier time."""
         x, y, triangles = self.history.at(t)
+        then = cells_under(*self.site.points[-2:], kernels.gathered(self._levels, triangles), x, y)
         young = self.placed_at > t
-        if young.any():
-            x, y = np.where(young, self.x, x), np.where(young, self.y, y)
-            triangles = np.where(young, self.triangles, triangles)
-        return self.site.points.nearest(self.site.mesh.levels[triangles], x, y)
+        return np.where(young, self.points(), then) if young.any() else then
 
     def weigh(self, factors: Array) -> float:
         """Returns the mean factor. Evidence that rules out every particle is ignored."""
-        weights = self.weights * factors
-        total = float(weights.sum())
-        if total > 0:
-            self.weights = weights / total
-            self.merits *= factors / total
-        return total
+        return kernels.weigh(self.weights, self.merits, factors.astype(np.float32, copy=False))
 
     def wall_between(self, chosen: Array, x: float, y: float) -> Array:
         from_x, from_y = self.x[chosen], self.y[chosen]
@@ -112,16 +138,18 @@ class Cloud:
 
     def resample_if_uneven(self, count: int) -> None:
         """A larger first set shrinks to `count` once that many would do."""
-        if np.square(self.weights).sum() * min(len(self) / 2, count) > 1:
+        if (self.weights @ self.weights) * min(len(self) / 2, count) > 1:
             self.resample(count, count)
 
     def resample(self, survivors: int, count: int) -> Array:
         """Makes a set of `count`, with `survivors` drawn by weight. Returns the other slots, for the caller to fill."""
         drawn = kernels.systematic_draw(self.weights, survivors, self.random.random())
-        drawn = np.concatenate([drawn, self.random.choice(drawn, count - survivors)])
-        for name in ("x", "y", "triangles", "heading_offsets_rad", "step_scales", "placed_at"):
-            setattr(self, name, getattr(self, name)[drawn])
-        self.merits = self.weights[drawn] / self.weights.max()
+        if count > survivors:
+            drawn = np.concatenate([drawn, kernels.systematic_draw(self.weights, count - survivors, 0.5)])
+        for name in ("x", "y", "triangles", "placed_at"):
+            setattr(self, name, kernels.gathered(getattr(self, name), drawn))
+        self.errors = kernels.gathered_columns(self.errors, drawn)
+        self.merits = kernels.gathered(self.weights, drawn) / self.weights.max()
         self.weights = np.full(count, 1 / count)
         self.history.resampled(drawn)
         return np.arange(survivors, count)

@@ -1,6 +1,5 @@
 """Ways to make one position out of weighted particles."""
 
-import numba
 import numpy as np
 from scipy.ndimage import uniform_filter
 from scipy.sparse import coo_array
@@ -18,21 +17,28 @@ _CLUSTERED_PARTICLES = 1000
 _CORE_SHARE = 0.05
 _LEAD = 1.75
 _BOOST = 0.05
+_SETTLED_M = 0.02
 NOISE = -1
 
 
-@numba.njit(cache=True, fastmath=True)
+@kernels.vectorised
 def geometric_median(x: Array, y: Array, weights: Array, start_x: float, start_y: float) -> tuple[float, float]:
     """The point with the least expected distance, by Weiszfeld's iteration."""
+    east, north, shares = np.empty(len(x), np.float32), np.empty(len(x), np.float32), np.empty(len(x), np.float32)
+    for particle in range(len(x)):
+        east[particle], north[particle] = x[particle] - start_x, y[particle] - start_y
+        shares[particle] = max(weights[particle], 1e-20)
+    at_x = at_y = np.float32(0)
     for _ in range(12):
-        total = sum_x = sum_y = 0.0
-        for particle, weight in enumerate(weights):
-            pull = weight / np.sqrt((x[particle] - start_x) ** 2 + (y[particle] - start_y) ** 2 + 1.0)
-            total += pull
-            sum_x += pull * x[particle]
-            sum_y += pull * y[particle]
-        start_x, start_y = sum_x / total, sum_y / total
-    return start_x, start_y
+        total = sum_x = sum_y = np.float32(0)
+        for particle in range(len(x)):
+            dx, dy = east[particle] - at_x, north[particle] - at_y
+            pull = shares[particle] / np.sqrt(dx * dx + dy * dy + np.float32(1))
+            total, sum_x, sum_y = total + pull, sum_x + pull * dx, sum_y + pull * dy
+        at_x, at_y = at_x + sum_x / total, at_y + sum_y / total
+        if abs(sum_x) + abs(sum_y) < _SETTLED_M * total:
+            break
+    return start_x + float(at_x), start_y + float(at_y)
 
 
 def density_mode(x: Array, y: Array, weights: Array, bandwidth_m: float) -> tuple[float, float]:

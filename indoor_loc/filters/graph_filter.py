@@ -7,6 +7,7 @@ import numpy as np
 
 from indoor_loc.events import Array, Likelihood
 from indoor_loc.filters import kernels
+from indoor_loc.filters.novelty import Novelty
 from indoor_loc.filters.one_floor import OneFloorFilter, spread_about
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site
@@ -26,7 +27,7 @@ class GraphFilter(OneFloorFilter):
         super().__init__(site, settings, path_length)
         self._random = np.random.default_rng(seed)
         self._x, self._y = np.zeros((2, settings.particles))
-        self._has_moved = True
+        self._novelty = Novelty(settings.shared_error_m)
         self._lost_probability = settings.lost_probability
 
     @property
@@ -67,7 +68,7 @@ class GraphFilter(OneFloorFilter):
             fits = self._advanced(length_m, heading_rad) + 1e-12
         self._weights = self._weights * fits
         self._resample()
-        self._has_moved = True
+        self._novelty.walk(length_m)
 
     def _advanced(self, length_m: float, heading_rad: float | None) -> Array:
         graph, settings, count = self._graph, self._settings, len(self._nodes)
@@ -89,8 +90,7 @@ class GraphFilter(OneFloorFilter):
     def _weigh(self, field: Likelihood) -> None:
         """Bayes' rule over two accounts: the particles are right, or the walker could be anywhere on the floor."""
         points, walked, count = self._site.points, self._walked_since(field.measured_at), len(self._nodes)
-        is_new_spot = self._has_moved or self._lost_probability > self._settings.lost_probability
-        likelihoods = np.exp(field.dense(len(points.xy)) * (1.0 if is_new_spot else self._settings.standing_weight))
+        likelihoods = np.exp(field.dense(len(points.xy)) * self._novelty.weight(field.source))
         at_particles, at_nodes = (
             likelihoods[points.nearest(self._level, x - walked.real, y - walked.imag)] + 1e-300
             for x, y in ((self._x, self._y), self._graph.xy.T)
@@ -105,11 +105,12 @@ class GraphFilter(OneFloorFilter):
             self._scatter(chosen, at_nodes)
             self._weights[:] = (1 - lost) / (count - redrawn)
             self._weights[chosen] = lost / redrawn
-        self._has_moved, self._lost_probability = False, self._settings.lost_probability
+        self._lost_probability = self._settings.lost_probability
 
     def _enter_floor(self, has_climbed: bool) -> None:
         x, y, xx, _, yy = kernels.moments(self._x, self._y, self._weights)
         self._begin((x, y, math.sqrt((xx + yy) / 2 + _RESTART_SIGMA_M**2)))
+        self._novelty.forget()
         if not has_climbed:
             self._lost_probability = _LOST_AFTER_FLOOR_CHANGE
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from indoor_loc.events import Array
+from indoor_loc.filters.kernels import gathered
 
 
 class Generation(NamedTuple):
@@ -14,6 +15,11 @@ class Generation(NamedTuple):
     y: Array
     triangles: Array
     parents: Array | None  # indices into the generation before; None if nothing was resampled in between
+
+    def places(self, chosen: Array | None) -> tuple[Array, Array, Array]:
+        if chosen is None:
+            return self.x, self.y, self.triangles
+        return gathered(self.x, chosen), gathered(self.y, chosen), gathered(self.triangles, chosen)
 
 
 class History:
@@ -35,19 +41,19 @@ class History:
         self._ancestors = None
 
     def resampled(self, drawn: Array) -> None:
-        self._ancestors = drawn if self._ancestors is None else self._ancestors[drawn]
+        self._ancestors = drawn if self._ancestors is None else gathered(self._ancestors, drawn)
 
-    def backwards(self) -> Iterator[tuple[Generation, Array | slice]]:
+    def backwards(self) -> Iterator[tuple[Generation, Array | None]]:
         """Each generation from the newest, with the index of the present particles' ancestors in it."""
-        ancestors: Array | slice = slice(None) if self._ancestors is None else self._ancestors
+        ancestors = self._ancestors
         for generation in reversed(self._generations):
             yield generation, ancestors
             if generation.parents is not None:
-                ancestors = generation.parents[ancestors]
+                ancestors = generation.parents if ancestors is None else gathered(generation.parents, ancestors)
 
     def at(self, t: float) -> tuple[Array, Array, Array]:
         """x, y and triangle of the present particles' ancestors at that time, or as far back as is known."""
         for generation, ancestors in self.backwards():  # noqa: B007
             if generation.t <= t:
                 break
-        return generation.x[ancestors], generation.y[ancestors], generation.triangles[ancestors]
+        return generation.places(ancestors)

@@ -16,7 +16,7 @@ _THICKEST_WALL_M = 1.0
 def divergence(cloud: Cloud, field: Likelihood) -> float:
     """Kullback-Leibler, of the particles' density from the field's, over the sample points."""
     points = cloud.site.points
-    particles = np.bincount(points.nearest(cloud.levels, cloud.x, cloud.y), cloud.weights, len(points.xy))
+    particles = np.bincount(cloud.points(), cloud.weights, len(points.xy))
     evidence = np.exp(field.dense(len(points.xy))) * points.areas_m2
     held = particles > 0
     return float((particles[held] * np.log(particles[held] * evidence.sum() / evidence[held])).sum())
@@ -32,13 +32,14 @@ class WallsAndDiversity:
         if self._settings.divergence_reach:
             self.reach_m = max(divergence(self._cloud, field) * field.quality, _NEARBY_M)
 
-    def after_step(self, t: float, length_m: float, blocked_m: Array, aim_x: Array, aim_y: Array) -> None:
-        """The aim is where each particle would have ended with no walls."""
+    def after_step(self, t: float, length_m: float, blocked_m: Array, aim: tuple[Array, Array] | None) -> None:
+        """The aim is where each particle would have ended with no walls; with it, some may step through."""
         cloud, settings = self._cloud, self._settings
-        if settings.through_wall:
-            blocked_m[self._step_through(blocked_m, aim_x, aim_y)] = 0
+        if aim:
+            blocked_m[self._step_through(blocked_m, *aim)] = 0
         if settings.at_walls == "slide":
-            cloud.weigh(np.exp(math.log(settings.wall_survival) * np.minimum(blocked_m / max(length_m, 0.3), 3)))
+            steps = np.minimum(blocked_m.astype(np.float32) / max(length_m, 0.3), 3)
+            cloud.weigh(np.exp(math.log(settings.wall_survival) * steps))
         elif settings.at_walls == "remove":
             cloud.weigh(blocked_m == 0)
         if settings.at_walls == "redraw" or settings.divergence_reach:

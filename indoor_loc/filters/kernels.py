@@ -1,7 +1,5 @@
 """The loops over particles, compiled once and cached on disk."""
 
-import math
-
 import numba
 import numpy as np
 
@@ -10,9 +8,10 @@ from indoor_loc.events import Array
 _CLEARANCE_M = 1e-4
 _MOST_CROSSINGS = 200
 _MOST_SLIDES = 3
+vectorised = numba.njit(cache=True, fastmath=True, error_model="numpy")
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, error_model="numpy")
 def move(lines: Array, neighbours: Array, x: Array, y: Array, triangles: Array, dx: Array, dy: Array) -> Array:
     """Moves each particle from triangle to triangle, in place. At a wall it slides along.
 
@@ -20,7 +19,7 @@ def move(lines: Array, neighbours: Array, x: Array, y: Array, triangles: Array, 
     """
     blocked_m = np.zeros(len(x))
     for particle in range(len(x)):
-        triangle = resting_triangle = triangles[particle]
+        triangle = resting_triangle = np.uint32(triangles[particle])
         from_x, from_y = x[particle], y[particle]
         to_x, to_y = from_x + dx[particle], from_y + dy[particle]
         slides = 0
@@ -30,7 +29,7 @@ def move(lines: Array, neighbours: Array, x: Array, y: Array, triangles: Array, 
                 from_x, from_y, resting_triangle = to_x, to_y, triangle
                 break
             if neighbours[triangle, edge] >= 0:
-                triangle = neighbours[triangle, edge]
+                triangle = np.uint32(neighbours[triangle, edge])
                 continue
             blocked_m[particle] += beyond_m
             from_x, from_y = from_x + share * (to_x - from_x), from_y + share * (to_y - from_y)
@@ -44,9 +43,9 @@ def move(lines: Array, neighbours: Array, x: Array, y: Array, triangles: Array, 
     return blocked_m
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True, inline="always", error_model="numpy")
 def _exit_edge(
-    lines: Array, triangle: int, from_x: float, from_y: float, to_x: float, to_y: float
+    lines: Array, triangle: np.uint32, from_x: float, from_y: float, to_x: float, to_y: float
 ) -> tuple[int, float, float]:
     """The edge by which the segment leaves (-1 if it ends inside), at what share of its length, and by how far."""
     found, found_share, beyond_m = -1, 2.0, 0.0
@@ -61,26 +60,66 @@ def _exit_edge(
     return found, found_share, beyond_m
 
 
-@numba.njit(cache=True)
+@vectorised
 def systematic_draw(weights: Array, count: int, start: float) -> Array:
     """Indices drawn in proportion to the weights, from one uniform number in [0, 1)."""
-    drawn = np.empty(count, np.int32)
-    stride = weights.sum() / count
-    index, reached = 0, weights[0]
+    # Each index is noted at the first draw that it could take; branching on the weights would be far slower.
+    drawn, scale, reached, last = np.zeros(count + 1, np.int32), count / weights.sum(), 1.0 - start - 1e-9, 0
+    for index in range(len(weights)):
+        drawn[min(np.uint32(max(reached, 0.0)), np.uint32(count))] = index
+        reached += weights[index] * scale
+        last = index if weights[index] > 0 else last
+    highest = 0
     for draw in range(count):
-        while reached <= (start + draw) * stride and index < len(weights) - 1:
-            index += 1
-            reached += weights[index]
-        drawn[draw] = index
-    return drawn
+        highest = drawn[draw] = min(max(drawn[draw], highest), last)
+    return drawn[:count]
 
 
-@numba.njit(cache=True, fastmath=True)
+@vectorised
+def gathered(values: Array, indices: Array) -> Array:
+    found = np.empty(len(indices), values.dtype)
+    for place in range(len(indices)):
+        found[place] = values[np.uint32(indices[place])]
+    return found
+
+
+@vectorised
+def gathered_columns(values: Array, indices: Array) -> Array:
+    found = np.empty((len(values), len(indices)), values.dtype)
+    for row in range(len(values)):
+        for place in range(len(indices)):
+            found[row, place] = values[row, np.uint32(indices[place])]
+    return found
+
+
+@vectorised
+def weigh(weights: Array, merits: Array, factors: Array) -> float:
+    total = 0.0
+    for particle in range(len(weights)):
+        total += weights[particle] * factors[particle]
+    if total > 1e-300:
+        for particle in range(len(weights)):
+            weights[particle] *= factors[particle] / total
+            merits[particle] *= factors[particle] / total
+    return total
+
+
+@vectorised
+def on_level(weights: Array, levels: Array, level: int) -> tuple[Array, float]:
+    """The weights with all other floors' as zero, and their sum."""
+    kept, total = np.empty(len(weights)), 0.0
+    for particle in range(len(weights)):
+        kept[particle] = weights[particle] * (levels[particle] == level)
+        total += kept[particle]
+    return kept, total
+
+
+@vectorised
 def moments(x: Array, y: Array, weights: Array) -> tuple[float, float, float, float, float]:
     """Weighted mean x and y, then the covariance's xx, xy and yy."""
     total = sum_x = sum_y = sum_xx = sum_xy = sum_yy = 0.0
-    for particle, weight in enumerate(weights):
-        dx, dy = x[particle] - x[0], y[particle] - y[0]
+    for particle in range(len(weights)):
+        weight, dx, dy = weights[particle], x[particle] - x[0], y[particle] - y[0]
         total += weight
         sum_x += weight * dx
         sum_y += weight * dy
@@ -90,12 +129,3 @@ def moments(x: Array, y: Array, weights: Array) -> tuple[float, float, float, fl
     mean_x, mean_y = sum_x / total, sum_y / total
     xx, yy = max(sum_xx / total - mean_x**2, 0.0), max(sum_yy / total - mean_y**2, 0.0)
     return x[0] + mean_x, y[0] + mean_y, xx, sum_xy / total - mean_x * mean_y, yy
-
-
-@numba.njit(cache=True, fastmath=True)
-def stride_vectors(length_m: float, heading_rad: float, scales: Array, offsets_rad: Array) -> tuple[Array, Array]:
-    dx, dy = np.empty(len(scales)), np.empty(len(scales))
-    for particle in range(len(scales)):
-        stride_m, angle = length_m * scales[particle], heading_rad + offsets_rad[particle]
-        dx[particle], dy[particle] = stride_m * math.cos(angle), stride_m * math.sin(angle)
-    return dx, dy

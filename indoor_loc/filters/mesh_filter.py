@@ -6,18 +6,22 @@ import numpy as np
 
 from indoor_loc.events import Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
 from indoor_loc.filters import estimates, kernels
-from indoor_loc.filters.backtracking import Backtracker, summary_pose
+from indoor_loc.filters.backtracking import Backtracker, moved_to, summary_pose
 from indoor_loc.filters.base import Filter
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.floor_changes import FloorChanges
+from indoor_loc.filters.novelty import Novelty
 from indoor_loc.filters.stepping import Stepper
+from indoor_loc.filters.underfoot import weigh_by_ground
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site
 
 _LATE_EVIDENCE_GENERATIONS = 24
 _FLOOR_PATIENCE_S = 5.0
 _LOST_AFTER_FLOOR_CHANGE = 0.2
+_REDRAW_WHEN_LOST = 1e-4
 _SMALLEST_REDRAW = 0.02
+_MOST_M2_A_PARTICLE = 0.2
 
 
 class MeshFilter(Filter):
@@ -29,23 +33,24 @@ class MeshFilter(Filter):
         self.cloud = Cloud(site, count, None if backtracks else _LATE_EVIDENCE_GENERATIONS, np.random.default_rng(seed))
         self._stepper = Stepper(self.cloud, settings)
         self._floor_changes = FloorChanges(self.cloud, settings, self._climb)
-        self._backtracker = Backtracker(self.cloud, settings.tail_length, path_length, settings.smallest_sigma_m)
+        self._backtracker = Backtracker(self.cloud, settings, path_length)
         self._backtracks = backtracks
         self._level: int | None = None  # the floor stage's word
         self._field: Likelihood | None = None
         self._level_agreed_at = -math.inf
-        self._heard_here: set[str] = set()  # the sources that have spoken since the last step
+        self._novelty = Novelty(settings.shared_error_m)
         self._lost_probability = settings.lost_probability
         self._cluster: Array | None = None
         self._yaw = 0.0
 
     def on_step(self, step: Step) -> Pose | None:
-        step = self._stepper.accept(step)
+        reckoned, step = step, self._stepper.accept(step)
         self._seen_at = step.t
         if self._started and (length_m := self._climb.step_length_m(step)):
             self._stepper.walk(step.t, length_m)
+            weigh_by_ground(self.cloud, reckoned, step.heading_rad, self._settings)
             self._floor_changes.after_step()
-            self._heard_here.clear()
+            self._novelty.walk(length_m)
             self._changed(step.t)
         return self.pose_at(step.t)
 
@@ -76,7 +81,7 @@ class MeshFilter(Filter):
         is_news, self._level = floor.level != self._level, floor.level
         if not self._started:
             return None
-        if self.cloud.weights[self.cloud.levels == floor.level].sum() > 0.3:
+        if kernels.on_level(self.cloud.weights, self.cloud.levels, floor.level)[1] > 0.3:
             self._level_agreed_at = floor.t
         elif self._floor_changes.is_passing(floor.level):
             self._level, self._level_agreed_at = self._believed()[0], -math.inf
@@ -109,26 +114,31 @@ class MeshFilter(Filter):
 
     def _on_evidence(self, field: Likelihood) -> Pose | None:
         self._pass_unseen_time(field.t)
-        # Measurements from one spot share their errors.
-        is_new_spot = field.source not in self._heard_here or self._lost_probability > self._settings.lost_probability
-        self._apply(field, 1.0 if is_new_spot else self._settings.standing_weight)
-        self._heard_here.add(field.source)
+        self._apply(field)
         return self.pose_at(field.t)
 
-    def _apply(self, field: Likelihood, weight: float) -> None:
+    def _apply(self, field: Likelihood) -> None:
         """Bayes' rule over two accounts: the particles are right, or the walker could be anywhere."""
         points = self._site.points
-        likelihoods = np.exp(weight * field.dense(len(points.xy)))
-        prior = points.areas_m2 if self._level is None else points.areas_m2 * (points.levels == self._level)
-        density = prior * likelihoods
-        lost = 1.0
+        values, weight = field.dense(len(points.xy)), np.float32(self._novelty.weight(field.source))
+        floor = slice(None) if self._level is None else points.of_level(self._level)
+        areas_m2, likelihoods = points.areas_m2[floor], np.exp(values[floor])
+        lost, likely_m2 = 1.0, float(areas_m2 @ likelihoods)
         if self._started:
-            fit = self.cloud.weigh(likelihoods[self.cloud.points_at(field.measured_at)])
-            if_lost = self._lost_probability * density.sum() / prior.sum()
-            lost = if_lost / (if_lost + (1 - self._lost_probability) * fit + 1e-300)
-        if lost > 0 and density.any():
+            found = kernels.gathered(values, self.cloud.points_at(field.measured_at))
+            if_here = (1 - self._lost_probability) * float(self.cloud.weights @ np.exp(found))
+            if_lost = self._lost_probability * likely_m2 / float(areas_m2.sum())
+            lost = float(if_lost / (if_lost + if_here + 1e-300))
+            self.cloud.weigh(np.exp(weight * found))
+        self._lost_probability = self._settings.lost_probability
+        if lost > _REDRAW_WHEN_LOST and likely_m2:
+            density = np.zeros(len(values), np.float32)
+            density[floor] = areas_m2 * likelihoods
             self._redraw(lost, density, field)
-        self._started, self._lost_probability = True, self._settings.lost_probability
+            if self._lost_probability and likely_m2 > _MOST_M2_A_PARTICLE * len(self.cloud) * likelihoods.max():
+                # Too thinly spread to serve a sharper field.
+                self._lost_probability = max(self._lost_probability, lost / 2)
+        self._started = True
         self._changed(field.t)
 
     def _redraw(self, lost: float, density: Array, field: Likelihood) -> None:
@@ -141,25 +151,24 @@ class MeshFilter(Filter):
         cloud.placed_at[chosen] = field.t
         cloud.weights[:] = (1 - lost) / (len(cloud) - count)
         cloud.weights[chosen] = lost / len(chosen)
-        cloud.merits[chosen] = (
-            density[self._site.points.nearest(cloud.levels, cloud.x, cloud.y)[chosen]] * lost / density.max()
-        )
+        cloud.merits[chosen] = density[cloud.points()[chosen]] * lost / density.max()
 
     def _change_floor(self, floor: FloorEstimate) -> None:
         landed = self._floor_changes.send_to(floor.level, floor.t)
         self._level_agreed_at = floor.t
+        self._novelty.forget()
         self._lost_probability = min(max(1 - landed, self._settings.lost_probability), 0.99)
         if not self._climb.is_recent(floor.t) and self._field is not None:
             # The radio alone changed the floor, so the place may have been wrong too.
             self._lost_probability = max(self._lost_probability, _LOST_AFTER_FLOOR_CHANGE)
-            self._apply(self._field, 1.0)
+            self._apply(self._field)
         else:
             self._changed(floor.t)
 
     def _spread(self, t: float, sigma_m: float) -> None:
         self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
         self.cloud.placed_at[:] = t
-        self._heard_here.clear()
+        self._novelty.walk(sigma_m)
         self._changed(t)
 
     def _changed(self, t: float) -> None:
@@ -178,9 +187,11 @@ class MeshFilter(Filter):
     def _believed(self) -> tuple[int, Array]:
         """The floor, and the weights of the particles that make the estimate."""
         levels = self.cloud.levels
-        shares = np.bincount(levels, self.cloud.weights, len(self._site.plan.floors))
-        level = self._level if self._level is not None and shares[self._level] > 0.02 else int(shares.argmax())
-        weights = self.cloud.weights * (levels == level)
+        level = self._level or 0
+        weights, share = kernels.on_level(self.cloud.weights, levels, level)
+        if self._level is None or share <= 0.02:
+            level = int(np.bincount(levels, self.cloud.weights).argmax())
+            weights = kernels.on_level(self.cloud.weights, levels, level)[0]
         return level, weights * self._cluster if self._cluster is not None and weights[self._cluster].any() else weights
 
     def _estimated(self) -> Pose:
@@ -194,6 +205,5 @@ class MeshFilter(Filter):
         elif settings.estimate == "best":
             best = np.where(weights > 0, cloud.merits, -1).argmax()
             x, y = float(cloud.x[best]), float(cloud.y[best])
-        dx, dy = x - mean.x, y - mean.y  # the spread is taken about the point that is reported
-        xx, xy, yy = mean.cov_xx + dx * dx, mean.cov_xy + dx * dy, mean.cov_yy + dy * dy
-        return Pose(0.0, x, y, mean.z, mean.floor, self._yaw, xx, xy, yy)
+        factor = self._site.ellipse_factors.live if settings.calibrated_ellipse else 1.0
+        return moved_to(mean, x, y, factor)._replace(yaw=self._yaw)

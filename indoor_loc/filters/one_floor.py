@@ -58,7 +58,7 @@ class OneFloorFilter(Filter):
         """(count, 2)."""
 
     def on_step(self, step: Step) -> Pose | None:
-        step, self._seen_at = self._site.step_correction.applied(step), step.t
+        step, self._seen_at = self._site.step_model.applied(step, self._settings.use_gait), step.t
         if step.north_known:
             self._turn_rad, self._is_heading_known = 0.0, True
         elif self._stated_yaw is not None:

@@ -7,10 +7,10 @@ from collections import deque
 import numpy as np
 
 from indoor_loc.events import Array, Step
-from indoor_loc.filters import kernels
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
 from indoor_loc.filters.impoverishment import WallsAndDiversity
+from indoor_loc.filters.step_kernels import mean_direction, stride_vectors, wander
 from indoor_loc.settings import FilterSettings
 
 _REMEMBERED_STEPS = 40
@@ -30,7 +30,7 @@ class Stepper:
 
     def accept(self, step: Step) -> Step:
         """Notes the step's heading, and returns it with the site's corrections."""
-        step = self._cloud.site.step_correction.applied(step)
+        step = self._cloud.site.step_model.applied(step, self._settings.use_gait)
         if step.north_known != self._north_known:
             self._north_known = step.north_known
             self.draw_errors(np.arange(len(self._cloud)))
@@ -54,31 +54,29 @@ class Stepper:
         spread_rad = settings.heading_offset_rad if self._north_known else 10.0
         cloud.heading_offsets_rad[chosen] = cloud.random.normal(0, spread_rad, len(chosen))
         cloud.step_scales[chosen] = cloud.random.normal(1, settings.step_scale_spread, len(chosen))
+        cloud.field_offsets[:, chosen] = 0
 
     def catch_up(self, chosen: Array, since: float) -> None:
         """Particles that were drawn for an earlier moment take the steps made since."""
         cloud = self._cloud
         walked = sum(cmath.rect(step.length_m, step.heading_rad) for step in self._recent if step.t > since)
         if walked:
-            scales, offsets_rad = cloud.step_scales[chosen], cloud.heading_offsets_rad[chosen]
-            cloud.move(*kernels.stride_vectors(*cmath.polar(walked), scales, offsets_rad), chosen)
+            errors = cloud.step_scales[chosen], cloud.heading_offsets_rad[chosen]
+            cloud.move(*stride_vectors(*cmath.polar(walked), *errors, 0.0, cloud.noise(), cloud.noise()), chosen)
 
     def walk(self, t: float, length_m: float) -> None:
         """Moves every particle along the latest heading."""
         cloud, settings = self._cloud, self._settings
-        noise = cloud.random.standard_normal((4, len(cloud)), dtype=np.float32)
         if self._north_known:
-            _wander(
-                cloud.heading_offsets_rad, 0.0, settings.heading_offset_rad, settings.heading_offset_steps, noise[0]
-            )
+            self._wander(cloud.heading_offsets_rad, 0.0, settings.heading_offset_rad, settings.heading_offset_steps)
         else:
-            cloud.heading_offsets_rad += settings.turn_noise_rad * noise[0]
-        _wander(cloud.step_scales, 1.0, settings.step_scale_spread, settings.step_scale_steps, noise[1])
-        dx, dy = kernels.stride_vectors(length_m, self.heading_rad, cloud.step_scales, cloud.heading_offsets_rad)
-        dx, dy = dx + settings.step_noise_m * noise[2], dy + settings.step_noise_m * noise[3]
-        aim_x, aim_y = cloud.x + dx, cloud.y + dy
+            wander(cloud.heading_offsets_rad, 0.0, 1.0, settings.turn_noise_rad, cloud.noise())
+        self._wander(cloud.step_scales, 1.0, settings.step_scale_spread, settings.step_scale_steps)
+        errors = cloud.step_scales, cloud.heading_offsets_rad, settings.step_noise_m, cloud.noise(), cloud.noise()
+        dx, dy = stride_vectors(length_m, self.heading_rad, *errors)
+        aim = (cloud.x + dx, cloud.y + dy) if settings.through_wall else None
         blocked_m = walk_on_grid(cloud, self._grid, dx, dy) if self._grid else cloud.move(dx, dy)
-        self.walls.after_step(t, length_m, blocked_m, aim_x, aim_y)
+        self.walls.after_step(t, length_m, blocked_m, aim)
         if settings.compass_preference > 0.5 and self._recent and self._recent[-1].has_compass:
             # So vague that it only rules out walking backwards (Ebner et al. 2017, equation 5).
             agreement = np.cos(self.heading_rad + cloud.heading_offsets_rad - self._recent[-1].compass_rad)
@@ -87,15 +85,10 @@ class Stepper:
 
     def yaw(self) -> tuple[float, float]:
         """The particles' mean heading and its variance."""
-        offsets_rad, weights = self._cloud.heading_offsets_rad.astype(np.float32), self._cloud.weights
-        size, offset_rad = cmath.polar(
-            complex((weights * np.cos(offsets_rad)).sum(), (weights * np.sin(offsets_rad)).sum())
-        )
+        size, offset_rad = cmath.polar(mean_direction(self._cloud.heading_offsets_rad, self._cloud.weights))
         return math.remainder(self.heading_rad + offset_rad, math.tau), -2 * math.log(min(max(size, 0.01), 0.9999))
 
-
-def _wander(values: Array, mean: float, spread: float, memory_steps: float, noise: Array) -> None:
-    """One step of a random walk that keeps its spread around the mean."""
-    kept = math.exp(-1 / memory_steps)
-    values *= kept
-    values += (1 - kept) * mean + spread * math.sqrt(1 - kept**2) * noise
+    def _wander(self, values: Array, mean: float, spread: float, memory_steps: float) -> None:
+        """One step of a random walk that keeps its spread around the mean."""
+        kept = math.exp(-1 / memory_steps)
+        wander(values, mean, kept, spread * math.sqrt(1 - kept**2), self._cloud.noise())

@@ -13,6 +13,7 @@ from indoor_loc.settings import PdrSettings
 
 _LONGEST_SAMPLE_GAP_S = 0.25
 _STEP_DURATION_S = 0.55
+_LONGEST_STEP_S = 2.0
 
 
 class DeadReckoning:
@@ -29,6 +30,7 @@ class DeadReckoning:
         self._recent: deque[tuple[float, Headings, Vector]] = deque()
         self._field = FieldTracker()
         self._t = -math.inf
+        self._before: tuple[float, float] | None = None
 
     def on_magnetic(self, sample: Magnetic) -> None:
         self._heading.on_magnetic(sample)
@@ -61,7 +63,11 @@ class DeadReckoning:
         x, y, z = map(sum, zip(*(up for _, _, up in self._recent), strict=True))
         field = self._field.of_step(self._recent[0][0], t, (x, y, z))
         heading_rad = math.remainder(heading_rad, math.tau)
-        return Step(t, self._length.of(swing), heading_rad, north_known, compass_rad, has_compass, *field)
+        before_t, before_rad = self._before or (-math.inf, heading_rad)
+        self._before, size = (t, heading_rad), math.hypot(x, y, z) or 1.0
+        pace = min(t - before_t, _LONGEST_STEP_S), math.remainder(heading_rad - before_rad, math.tau)
+        gait = *pace, math.asin(y / size), math.asin(x / size)
+        return Step(t, self._length.of(swing), heading_rad, north_known, compass_rad, has_compass, *field, *gait)
 
 
 def _mean_angle(angles: Sequence[float]) -> float:

@@ -16,6 +16,8 @@ from indoor_loc.site.site import Site
 
 _MOST_ADVERTS = 10_000
 _STRAY_STRENGTH = 0.3  # any beacon may be heard anywhere, now and then
+_STRAY_TOTAL = 20.0
+_FLOOR_WEIGHT = 0.1  # beacons are few, and one that is heard through a stairwell stays heard for many windows
 
 
 class AdvertWindows:
@@ -56,14 +58,14 @@ class _BeaconMap:
         for level in range(len(site.plan.floors)):
             transmitters, strengths = radio.of_level(level, site.points)
             rows = {transmitter: row for row, transmitter in enumerate(transmitters.tolist())}
-            self._floors.append((rows, strengths, strengths.sum(axis=0, dtype=np.float32)))
+            self._floors.append((rows, strengths, np.log(strengths.sum(axis=0, dtype=np.float32) + _STRAY_TOTAL)))
         self._logs = np.log1p(np.arange(256, dtype=np.float32) / _STRAY_STRENGTH)
 
     def score(self, transmitters: Array, rssi_dbm: Array) -> Array:
-        """Poisson's quasi-likelihood, which suits strengths that are mostly zero, and counts what was not heard."""
+        """Multinomial in each beacon's share of the strength: it counts what was not heard, but not how many were."""
         heard, values = to_strength(rssi_dbm).tolist(), []
-        for rows, strengths, totals in self._floors:
-            value = -totals
+        for rows, strengths, log_totals in self._floors:
+            value = -sum(heard) * log_totals
             for transmitter, strength in zip(transmitters.tolist(), heard, strict=True):
                 if transmitter in rows:
                     value += strength * self._logs[strengths[rows[transmitter]]]
@@ -96,4 +98,5 @@ class BleLikelihood:
             values = self._map.nearest.score(transmitters, rssi_dbm, self._settings)
         if values is None:
             values = self._settings.sharpness * self._map.score(transmitters, rssi_dbm)
-        return likelihood_from(self._site, scan.t, measured_at(scan), values, source="ble")
+        field = likelihood_from(self._site, scan.t, measured_at(scan), values, source="ble")
+        return field._replace(floor_log_likelihoods=_FLOOR_WEIGHT * field.floor_log_likelihoods)

@@ -8,7 +8,7 @@ import numpy as np
 from indoor_loc.events import Array
 from indoor_loc.progress import Progress, silent
 from indoor_loc.radio.fitting import Fitter, predict_by_cell
-from indoor_loc.radio.models import fit_models, predict
+from indoor_loc.radio.models import predict
 from indoor_loc.radio.references import FEWEST_HEARINGS, places_on, pool
 from indoor_loc.radio.residual import predict_with_residual
 from indoor_loc.settings import SiteSettings
@@ -21,12 +21,16 @@ _FAINTEST_USEFUL_DB = 2
 _USUAL_BEACON = (-62.0, 2.5, -20.0)  # dBm at 1 m, exponent, gain through a floor
 
 
-def fit_radio(
-    plan: Plan, fingerprints: Fingerprints, points: SamplePoints, settings: SiteSettings, progress: Progress = silent
-) -> tuple[RadioMap, RadioFits]:
+def draw_radio(
+    plan: Plan,
+    fingerprints: Fingerprints,
+    fits: RadioFits,
+    points: SamplePoints,
+    settings: SiteSettings,
+    progress: Progress = silent,
+) -> RadioMap:
     """The map that a site stores is model plus residual; with no survey, it is the wall-aware model's."""
     references = pool(plan, fingerprints, slice(None), slice(None))
-    fits = fit_models(plan, references, settings, progress)
     uncertainty = np.ones(len(points.xy), np.float32)
 
     def floors() -> Iterator[Array]:
@@ -39,7 +43,7 @@ def fit_radio(
             else:
                 yield predict(plan, fits, "walls", places, fingerprints.transmitter_count)
 
-    return _packed(floors(), uncertainty), fits
+    return _packed(floors(), uncertainty)
 
 
 def fit_beacons(plan: Plan, scans: Fingerprints, points: SamplePoints, settings: SiteSettings) -> RadioMap:

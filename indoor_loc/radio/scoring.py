@@ -16,7 +16,6 @@ _READINGS_FOR_FULL_WEIGHT = 4
 class Scorer:
     def __init__(self, site: Site, radio: RadioMap, settings: WifiSettings) -> None:
         self._settings = settings
-        self._uncertainty = radio.uncertainty
         self._floors = []
         for level in range(len(site.plan.floors)):
             transmitters, strengths = radio.of_level(level, site.points)
@@ -44,7 +43,7 @@ class Scorer:
         loudness = np.log(self._norms / norm) / _EMPHASIS
         likeness = products / (norm * self._norms) - settings.loudness_weight * np.minimum(loudness**2, 4)
         weight = min(len(heard) / _READINGS_FOR_FULL_WEIGHT, 1.0)
-        return weight * (settings.sharpness * likeness - settings.unsurveyed_cost * self._uncertainty)
+        return weight * settings.sharpness * likeness
 
     def _gaussian(self, transmitters: Array, heard: Array) -> Array:
         """The papers' product of Gaussians, tempered because hundreds of readings are far from independent."""

@@ -18,11 +18,13 @@ from indoor_loc.errors import IndoorLocError
 from indoor_loc.settings import SiteSettings
 from indoor_loc.site.footsteps import Footsteps
 from indoor_loc.site.georeference import Georeference
+from indoor_loc.site.ground import Ground, MagneticMap
 from indoor_loc.site.mesh import Mesh
 from indoor_loc.site.plan import LINK_KINDS, MARK_KINDS, PLACE_KINDS, Floor, Link, Place, Plan, PlanFrame, Shape
 from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
-from indoor_loc.site.site import Site, StepCorrection
+from indoor_loc.site.site import EllipseFactors, Site
+from indoor_loc.site.step_model import StepModel
 from indoor_loc.text import read_json, read_text
 
 FORMAT_VERSION = 1
@@ -37,6 +39,9 @@ _ARRAY_GROUPS: dict[str, Any] = {
     "beacons": Fingerprints,
     "beacon_radio": RadioMap,
     "footsteps": Footsteps,
+    "ground": Ground,
+    "magnetic": MagneticMap,
+    "step_model": StepModel,
 }
 
 
@@ -95,8 +100,8 @@ def _write(site: Site, folder: Path) -> None:
         "hash": site.hash,
         "origin": plan.georeference and plan.georeference._asdict(),
         "floors": [{"name": f.name, "height_m": f.height_m, "plan_frame": f.frame._asdict()} for f in plan.floors],
-        "step_correction": site.step_correction._asdict(),
         "radio_errors_db": site.radio_errors_db,
+        "ellipse_factors": site.ellipse_factors._asdict(),
         "settings": site.settings.model_dump(),
         "survey_walks": list(site.walk_keys),
         "notes": plan.notes,
@@ -124,8 +129,8 @@ def load_site(folder: Path | str) -> Site:
         return Site(
             plan,
             **groups,
-            step_correction=StepCorrection(**manifest["step_correction"]),
             radio_errors_db=manifest["radio_errors_db"],
+            ellipse_factors=EllipseFactors(**manifest["ellipse_factors"]),
             settings=SiteSettings(**manifest["settings"]),
             walk_keys=tuple(manifest["survey_walks"]),
             hash=manifest["hash"],

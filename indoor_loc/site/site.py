@@ -7,27 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Array, Likelihood, Location, Pose, Step
+from indoor_loc.events import Array, Likelihood, Location, Pose
 from indoor_loc.settings import SiteSettings
 from indoor_loc.site.footsteps import Footsteps
+from indoor_loc.site.ground import Ground, MagneticMap
 from indoor_loc.site.mesh import Mesh
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
+from indoor_loc.site.step_model import StepModel
 
 
-class StepCorrection(NamedTuple):
-    """From dead reckoning to the truth, as the survey measured it."""
+class EllipseFactors(NamedTuple):
+    """On the covariance of a pose."""
 
-    scale: float = 1.0
-    rotation_rad: float = 0.0
-
-    def applied(self, step: Step) -> Step:
-        return step._replace(
-            length_m=step.length_m * self.scale,
-            heading_rad=step.heading_rad + self.rotation_rad,
-            compass_rad=step.compass_rad + self.rotation_rad,
-        )
+    live: float = 1.0
+    smoothed: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +36,11 @@ class Site:
     beacons: Fingerprints
     beacon_radio: RadioMap
     footsteps: Footsteps
+    ground: Ground
+    magnetic: MagneticMap
     radio_errors_db: dict[str, dict[str, float]]  # of each model, on survey walks that were held out
-    step_correction: StepCorrection
+    step_model: StepModel
+    ellipse_factors: EllipseFactors
     settings: SiteSettings  # that it was built with
     walk_keys: tuple[str, ...]  # by which a survey walk is recognised again
     hash: str

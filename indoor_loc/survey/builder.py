@@ -2,13 +2,15 @@
 
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.progress import Progress, silent
-from indoor_loc.radio.references import FEWEST_HEARINGS
+from indoor_loc.radio.models import fit_models
+from indoor_loc.radio.references import FEWEST_HEARINGS, pool
 from indoor_loc.radio.validation import cross_validate
 from indoor_loc.recordings.reader import NotARecordingError, find_recordings, read_recording
 from indoor_loc.settings import Settings
@@ -16,13 +18,15 @@ from indoor_loc.site.mesh import build_mesh
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.sample_points import build_sample_points
-from indoor_loc.site.site import Site
+from indoor_loc.site.site import EllipseFactors, Site
 from indoor_loc.survey import walked_area
+from indoor_loc.survey.ellipse import calibrate_ellipse
 from indoor_loc.survey.fingerprints import collect_beacons, collect_fingerprints
 from indoor_loc.survey.floor_heights import fill_floor_heights
 from indoor_loc.survey.footsteps import collect_footsteps
 from indoor_loc.survey.maps import learn_maps
-from indoor_loc.survey.tracks import learn_step_correction, place_walk
+from indoor_loc.survey.step_fit import fit_step_model
+from indoor_loc.survey.tracks import place_walk
 from indoor_loc.survey.walks import SurveyWalk, summarize_walk, walk_key
 
 
@@ -62,8 +66,8 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
     is_drawn, plan = plan is not None, plan or walked_area.blank_plan(walks)
     fill_floor_heights(plan, walks, settings.site.storey_height_m)
     plan.floors.sort(key=lambda floor: floor.height_m or 0.0)
-    correction = learn_step_correction(walks, plan)
-    tracks = [place_walk(walk, plan, correction) for walk in walks]
+    step_model = fit_step_model(walks, plan)
+    tracks = [place_walk(walk, plan, step_model) for walk in walks]
     if is_drawn:
         walked_area.believe_survey(plan, tracks)
     else:
@@ -80,21 +84,30 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
             f"{walks[0].path}: no Wi-Fi network or beacon was heard twice in this survey; "
             "add walks with Wi-Fi scans between their known points"
         )
-    maps = learn_maps(plan, points, (fingerprints, beacons, collect_footsteps(tracks)), settings.site, progress)
+    fits = fit_models(plan, pool(plan, fingerprints, slice(None), slice(None)), settings.site, progress)
+    survey = fingerprints, beacons, collect_footsteps(tracks)
+    maps = learn_maps(plan, mesh, points, survey, fits, settings.site, progress)
     errors_db = cross_validate(plan, fingerprints, settings.site, progress)
     if unmapped := [name for level, name in enumerate(plan.floor_names) if level not in fingerprints.levels]:
         plan.notes.append(f"no Wi-Fi was surveyed on floor {', '.join(unmapped)}")
     digest = hashlib.sha256(repr(plan.floor_names).encode())
     for array in (*mesh, *points, *maps["radio"], *maps["beacon_radio"], fingerprints.id_transmitters):
         digest.update(np.ascontiguousarray(array).data)
-    return Site(
+    site = Site(
         plan,
         mesh,
         points,
         **maps,
         radio_errors_db=errors_db,
-        step_correction=correction,
+        step_model=step_model,
+        ellipse_factors=EllipseFactors(),
         settings=settings.site,
         walk_keys=tuple(walk_key(walk.known_points) for walk in walks),
         hash=digest.hexdigest()[:16],
     )
+    if factors := calibrate_ellipse(site, walks, settings, progress):
+        return replace(site, ellipse_factors=factors)
+    plan.notes.append(
+        "the error ellipse is not calibrated, and may be too small; that takes three survey walks a floor"
+    )
+    return site

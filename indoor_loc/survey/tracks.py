@@ -1,5 +1,6 @@
 """Where a surveyor was between known points: dead reckoning, bent to pass through them."""
 
+import cmath
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,14 +9,14 @@ import numpy as np
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array
 from indoor_loc.site.plan import Plan
-from indoor_loc.site.site import StepCorrection
+from indoor_loc.site.step_model import StepModel
 from indoor_loc.survey.walks import SurveyWalk
 
 # A leg's error is partly one rotation and stretch of all its steps, and partly each step's own.
 _SHARED_ERROR = 0.25
 _OWN_ERROR_M = 0.25
 _STANDING_S = 60.0
-_SHORTEST_LEG_M = 3.0
+_DETECTION_LAG_S = 0.3
 
 
 @dataclass
@@ -46,32 +47,15 @@ def known_points(walk: SurveyWalk, plan: Plan) -> tuple[Array, Array, Array]:
     return np.array([point.t for point in walk.known_points]), levels.astype(int), x + 1j * y
 
 
-def _step_vectors(walk: SurveyWalk) -> tuple[Array, Array]:
-    vectors = [step.length_m * np.exp(1j * step.heading_rad) for step in walk.steps]
-    return np.array([step.t for step in walk.steps]), np.array(vectors, dtype=complex)
+def step_times(walk: SurveyWalk) -> Array:
+    """When each was half done. A step is detected only after that."""
+    return np.array([step.t for step in walk.steps]) - _DETECTION_LAG_S
 
 
-def learn_step_correction(walks: list[SurveyWalk], plan: Plan) -> StepCorrection:
-    """The typical stretch and rotation from dead reckoning to the truth: stride, declination, a plan's north."""
-    ratios = []
-    for walk in walks:
-        t, levels, known = known_points(walk, plan)
-        step_t, vectors = _step_vectors(walk)
-        reckoned = np.diff(np.concatenate([[0], np.cumsum(vectors)])[np.searchsorted(step_t, t)])
-        usable = (np.minimum(abs(np.diff(known)), abs(reckoned)) > _SHORTEST_LEG_M) & (np.diff(levels) == 0)
-        if all(step.north_known for step in walk.steps):
-            ratios += list(np.diff(known)[usable] / reckoned[usable])
-    if len(ratios) < 5:
-        return StepCorrection()
-    mean_direction = np.mean(ratios / np.abs(ratios))
-    rotation_rad = np.angle(mean_direction) + np.median(np.angle(ratios / mean_direction))
-    return StepCorrection(float(np.median(np.abs(ratios))), float(rotation_rad))
-
-
-def place_walk(walk: SurveyWalk, plan: Plan, correction: StepCorrection) -> SurveyTrack:
+def place_walk(walk: SurveyWalk, plan: Plan, model: StepModel) -> SurveyTrack:
     known_t, known_levels, known = known_points(walk, plan)
-    step_t, vectors = _step_vectors(walk)
-    vectors = vectors * correction.scale * np.exp(1j * correction.rotation_rad)
+    steps, step_t = map(model.applied, walk.steps), step_times(walk)
+    vectors = np.array([cmath.rect(step.length_m, step.heading_rad) for step in steps], dtype=complex)
     shared_error = _SHARED_ERROR if all(step.north_known for step in walk.steps) else 100.0
 
     # Before the first known point and after the last, the place is known only while the surveyor stands.

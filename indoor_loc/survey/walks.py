@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from indoor_loc.activity.recognizer import height_from_pressure
+from indoor_loc.activity.recognizer import ActivityRecognizer, height_from_pressure
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Array, Imu, Magnetic, Scan, Step, Waypoint
+from indoor_loc.events import Activity, Array, Imu, Magnetic, Pressure, Scan, Step, Waypoint
 from indoor_loc.pdr.dead_reckoning import DeadReckoning
 from indoor_loc.radio.ble import AdvertWindows
 from indoor_loc.radio.fresh_readings import FreshReadings
@@ -24,6 +24,7 @@ class SurveyWalk:
     scans: list[Scan]  # fresh readings only
     heights: Series  # barometric, in metres
     beacon_scans: list[Scan]
+    activities: list[Activity]
 
     def height_at(self, t: Array) -> Array:
         """Averaged over two seconds, to quieten the barometer."""
@@ -40,19 +41,23 @@ def walk_key(known_points: list[Waypoint]) -> str:
 def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
     if not recording.truth:
         raise IndoorLocError(f"{recording.path}: a survey walk needs known points, and this one has none")
-    pdr = DeadReckoning(settings.pdr)
-    steps = []
+    pdr, recognizer = DeadReckoning(settings.pdr), ActivityRecognizer(settings.activity)
+    steps, activities = [], []
     for event in recording.events():
         if isinstance(event, Magnetic):
             pdr.on_magnetic(event)
-        elif isinstance(event, Imu) and (step := pdr.on_imu(event)):
-            steps.append(step)
+        elif isinstance(event, Pressure) and (activity := recognizer.on_pressure(event)):
+            activities.append(activity)
+        elif isinstance(event, Imu):
+            if step := pdr.on_imu(event):
+                steps.append(step)
+            if activity := recognizer.on_imu(event):
+                activities.append(activity)
     fresh = FreshReadings(settings.wifi)
     scans = [scan for scan in map(fresh.of, recording.wifi) if scan.ids]
     heights = np.array(
         [height_from_pressure(max(pressure_pa, 1.0)) for _, (pressure_pa,) in recording.barometer.rows()]
     )
     beacon_scans = list(filter(None, map(AdvertWindows(settings.site.beacon_window_s).add, recording.ble)))
-    return SurveyWalk(
-        recording.path, recording.truth, steps, scans, Series(recording.barometer.t, heights[:, None]), beacon_scans
-    )
+    barometer = Series(recording.barometer.t, heights[:, None])
+    return SurveyWalk(recording.path, recording.truth, steps, scans, barometer, beacon_scans, activities)

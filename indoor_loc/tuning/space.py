@@ -12,17 +12,17 @@ from indoor_loc.settings import Settings
 
 _USUAL_RANGES = {
     "mesh": (
-        "wifi.sharpness=5:40",
+        "wifi.sharpness=10:80",
         "filter.heading_offset_rad=0.05:0.4",
         "filter.step_scale_spread=0.02:0.25",
-        "filter.step_noise_m=0.05:0.5",
+        "filter.step_noise_m=0.05:0.4",
     ),
     "grid": (
         *(f"filter.{layer}_weight=0:1" for layer in ("walkway", "ble", "wifi", "anomaly")),
         "filter.step_factor=0.1:2",
     ),
     "graph": (
-        "wifi.sharpness=5:40",
+        "wifi.sharpness=10:80",
         "filter.step_factor=0.7:1.3",
         "filter.step_sigma_m=0.05:0.5",
         "filter.edge_sigma_rad=0.2:1.5",
@@ -81,7 +81,7 @@ def _parsed(base: Settings, text: str) -> Range:
     try:
         lowest, highest = map(float, limits.split(":"))
     except ValueError:
-        raise IndoorLocError(f"--range {text}: expected KEY=LOWEST:HIGHEST, such as wifi.sharpness=5:40") from None
+        raise IndoorLocError(f"--range {text}: expected KEY=LOWEST:HIGHEST, such as wifi.sharpness=10:80") from None
     for limit in (lowest, highest):
         updated(base, {key: limit}, f"--range {text}: ")
     if type(value_of(base, key)) not in (int, float):

@@ -125,7 +125,7 @@ def test_a_ride_draws_the_weight_to_a_link_of_its_own_kind(hall, name, x):
 
 def test_the_compass_rules_out_walking_backwards(hall):
     def eastward_share(preference):
-        tracker = MeshFilter(hall, FilterSettings(compass_preference=preference))
+        tracker = MeshFilter(hall, FilterSettings(compass_preference=preference, direction_weight=0, place_weight=0))
         tracker.on_likelihood(field_at(hall, 0.0, 0, 50, 20))
         for n in range(1, 11):
             tracker.on_step(Step(n / 2, 0.7, 2.0, False, 0.0, True))

@@ -13,7 +13,7 @@ from indoor_loc.simulation import building
 from indoor_loc.simulation.phone import simulate
 from indoor_loc.simulation.route import Route
 from indoor_loc.site.plan_reader import read_plan
-from indoor_loc.site.site import StepCorrection
+from indoor_loc.site.step_model import UNCORRECTED
 from indoor_loc.survey.builder import assemble_site, build_site
 from indoor_loc.survey.tracks import place_walk
 from indoor_loc.survey.walks import summarize_walk
@@ -30,7 +30,7 @@ def test_scans_between_two_known_points_follow_the_walk_round_its_corner(site):
     walk = surveyed(route)
     walk.known_points = [walk.known_points[0], walk.known_points[-1]]
     t = np.arange(1, route.duration_s)
-    errors_m = np.linalg.norm(place_walk(walk, site.plan, StepCorrection()).position_at(t) - route.at(t)[:, :2], axis=1)
+    errors_m = np.linalg.norm(place_walk(walk, site.plan, UNCORRECTED).position_at(t) - route.at(t)[:, :2], axis=1)
     assert errors_m.max() < 1.2
 
 

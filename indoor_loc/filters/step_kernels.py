@@ -1,0 +1,65 @@
+"""The loops over particles that each step runs. Single precision and polynomials let them be vectorised."""
+
+import math
+
+import numba
+import numpy as np
+
+from indoor_loc.events import Array
+from indoor_loc.filters.kernels import vectorised
+
+_F = np.float32
+
+
+@numba.njit(cache=True, fastmath=True, inline="always")
+def _cos_sin(angle: float) -> tuple[float, float]:
+    """Within 0.0001, from the series of the half angle."""
+    half = _F(0.5) * (angle - _F(math.tau) * np.floor(angle * _F(1 / math.tau) + _F(0.5)))
+    square = half * half
+    sin = half * (_F(1) + square * (_F(-0.1666566) + square * (_F(0.0083063) + square * _F(-0.00018363))))
+    cos = _F(1) + square * (_F(-0.4999356) + square * (_F(0.0415070) + square * _F(-0.00127575)))
+    return cos * cos - sin * sin, _F(2) * sin * cos
+
+
+@vectorised
+def wander(values: Array, mean: float, kept: float, sigma: float, noise: Array) -> None:
+    pull, keep, size = _F((1 - kept) * mean), _F(kept), _F(sigma)
+    for particle in range(len(values)):
+        values[particle] = keep * values[particle] + pull + size * noise[particle]
+
+
+@vectorised
+def stride_vectors(
+    length_m: float, heading_rad: float, scales: Array, offsets_rad: Array, sigma_m: float, east: Array, north: Array
+) -> tuple[Array, Array]:
+    """`east` and `north` are standard normal noise."""
+    dx, dy = np.empty(len(scales)), np.empty(len(scales))
+    for particle in range(len(scales)):
+        stride_m, (cos, sin) = _F(length_m) * scales[particle], _cos_sin(_F(heading_rad) + offsets_rad[particle])
+        dx[particle] = stride_m * cos + _F(sigma_m) * east[particle]
+        dy[particle] = stride_m * sin + _F(sigma_m) * north[particle]
+    return dx, dy
+
+
+@vectorised
+def mean_direction(angles_rad: Array, weights: Array) -> complex:
+    x = y = _F(0)
+    for particle in range(len(weights)):
+        cos, sin = _cos_sin(angles_rad[particle])
+        x, y = x + _F(weights[particle]) * cos, y + _F(weights[particle]) * sin
+    return complex(x, y)
+
+
+@vectorised
+def cells_under(raster: Array, frame: Array, levels: Array, x: Array, y: Array) -> Array:
+    """The entry of a raster of (floors, rows, columns) at each place."""
+    (_, rows, columns), west, south, scale = raster.shape, frame[0], frame[1], 1 / frame[2]
+    cells = np.empty(len(x), np.uint32)
+    for particle in range(len(x)):
+        row = np.int32(min(max((y[particle] - south) * scale, 0.0), rows - 1.0))
+        column = np.int32(min(max((x[particle] - west) * scale, 0.0), columns - 1.0))
+        cells[particle] = (levels[particle] * rows + row) * columns + column
+    found, flat = np.empty(len(x), raster.dtype), raster.ravel()
+    for particle in range(len(x)):
+        found[particle] = flat[cells[particle]]
+    return found

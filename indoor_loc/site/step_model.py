@@ -1,0 +1,50 @@
+"""From a dead-reckoned step to the true one, as the site's survey measured it."""
+
+import cmath
+import math
+import operator
+from typing import NamedTuple
+
+import numpy as np
+
+from indoor_loc.events import Array, Step
+
+_PAUSE_S = 0.9
+
+
+def gait_terms(step: Step) -> tuple[float, ...]:
+    """What may change a step: the first six stretch it, and the others turn it."""
+    length_m, turn_rad = step.length_m, min(max(step.turn_rad, -1.0), 1.0)
+    pull_rad = math.remainder(step.compass_rad - step.heading_rad, math.tau) if step.has_compass else 0.0
+    stretching = length_m, length_m**2, min(step.duration_s, _PAUSE_S), step.duration_s > _PAUSE_S, abs(turn_rad)
+    return *stretching, step.pitch_rad, turn_rad, step.roll_rad, pull_rad * step.north_known
+
+
+class StepModel(NamedTuple):
+    plain: Array  # (2,): the factor on the length, and the angle from the compass to the plan in rad
+    weights: Array  # (2 + terms,): a further stretch and turn for all steps, then the weight of each gait term
+    limits: Array  # (2, terms): the terms' range in the survey, beyond which the model is not trusted
+
+    @property
+    def factor(self) -> complex:
+        return cmath.rect(*self.plain.tolist())
+
+    def basis(self, step: Step) -> list[complex]:
+        """What `weights` weighs."""
+        terms = zip(gait_terms(step), *self.limits.tolist(), _AXES, strict=True)
+        return [1, 1j, *((min(max(term, low), high) - (low + high) / 2) * axis for term, low, high, axis in terms)]
+
+    def applied(self, step: Step, with_gait: bool = True) -> Step:
+        factor = self.factor
+        if with_gait and step.duration_s:
+            factor *= 1 + sum(map(operator.mul, self.basis(step), self.weights.tolist()))
+        stretch, turn_rad = cmath.polar(factor)
+        return step._replace(
+            length_m=step.length_m * stretch,
+            heading_rad=step.heading_rad + turn_rad,
+            compass_rad=step.compass_rad + float(self.plain[1]),
+        )
+
+
+_AXES = (1,) * 6 + (1j,) * 3
+UNCORRECTED = StepModel(np.array([1.0, 0.0]), np.zeros(2 + len(_AXES)), np.zeros((2, len(_AXES))))

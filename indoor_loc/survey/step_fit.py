@@ -1,0 +1,59 @@
+"""Fits the step model to the legs between the survey's known points."""
+
+import numpy as np
+
+from indoor_loc.events import Array
+from indoor_loc.site.plan import Plan
+from indoor_loc.site.step_model import UNCORRECTED, StepModel, gait_terms
+from indoor_loc.survey.tracks import known_points, step_times
+from indoor_loc.survey.walks import SurveyWalk
+
+_SHORTEST_LEG_M = 3.0
+_FEWEST_LEGS = 5
+_LEGS_FOR_GAIT = 60
+_RIDGE = 0.05
+_REWEIGHTINGS = 8
+_USUAL_MISS_M2 = 0.3
+
+
+def fit_step_model(walks: list[SurveyWalk], plan: Plan) -> StepModel:
+    walks = [walk for walk in walks if walk.steps and all(step.north_known for step in walk.steps)]
+    if not walks:
+        return UNCORRECTED
+    vectors = [np.array([step.length_m * np.exp(1j * step.heading_rad) for step in walk.steps]) for walk in walks]
+    true, reckoned = _legs(walks, plan, vectors)
+    ratios = (true / np.where(reckoned == 0, 1, reckoned))[np.minimum(abs(true), abs(reckoned)) > _SHORTEST_LEG_M]
+    if len(ratios) < _FEWEST_LEGS:
+        return UNCORRECTED
+    mean_direction = np.mean(ratios / np.abs(ratios))
+    rotation_rad = np.angle(mean_direction) + np.median(np.angle(ratios / mean_direction))
+    model = UNCORRECTED._replace(plain=np.array([np.median(np.abs(ratios)), rotation_rad]))
+    if len(ratios) < _LEGS_FOR_GAIT:
+        return model
+    terms = [gait_terms(step) for walk in walks for step in walk.steps]
+    model = model._replace(limits=np.percentile(terms, [0.5, 99.5], axis=0))
+    changes = [
+        np.array([model.basis(step) for step in walk.steps]) * model.factor * steps[:, None]
+        for walk, steps in zip(walks, vectors, strict=True)
+    ]
+    return model._replace(weights=_robust_ridge(_legs(walks, plan, changes)[1], true - model.factor * reckoned))
+
+
+def _legs(walks: list[SurveyWalk], plan: Plan, by_step: list[Array]) -> tuple[Array, Array]:
+    """For each leg on one floor: its true displacement as x + iy, and the sum of those values over its steps."""
+    true, sums = [], []
+    for walk, values in zip(walks, by_step, strict=True):
+        t, levels, known = known_points(walk, plan)
+        totals = np.concatenate([0 * values[:1], np.cumsum(values, axis=0)])[np.searchsorted(step_times(walk), t)]
+        true.append(np.diff(known)[np.diff(levels) == 0])
+        sums.append(np.diff(totals, axis=0)[np.diff(levels) == 0])
+    return np.concatenate(true), np.concatenate(sums)
+
+
+def _robust_ridge(basis: Array, misses: Array) -> Array:
+    """Real weights with the least distance, rather than squared distance: some known points are marked wrongly."""
+    weights: Array = np.zeros(basis.shape[1])
+    for _ in range(_REWEIGHTINGS):
+        weighted = basis.conj().T / np.sqrt(_USUAL_MISS_M2 + abs(basis @ weights - misses) ** 2)
+        weights = np.linalg.solve((weighted @ basis).real + _RIDGE * np.eye(len(weights)), (weighted @ misses).real)
+    return weights
