@@ -30,7 +30,8 @@ from indoor_loc.settings import ActivitySettings, PdrSettings, Settings
 from indoor_loc.site.folder import save_site
 from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.site import Site
-from indoor_loc.survey.builder import assemble_site, read_survey
+from indoor_loc.survey.builder import assemble_site
+from indoor_loc.survey.walks import read_survey
 
 SETS = ("mall-a", "mall-b", "museum")
 _JOINED_PAIRS = 10

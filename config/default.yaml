@@ -153,7 +153,7 @@ filter:
   tail_length: 150
   # Added to the particles' spread for errors they all share, m.
   smallest_sigma_m: 1.5
-  # Mesh: scale the covariance as the site's held-out survey walks asked.
+  # Mesh: widen the covariance as the site's held-out survey walks asked.
   calibrated_ellipse: true
   # Grid and graph: factor on the length of each step.
   step_factor: 1.0

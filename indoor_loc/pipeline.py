@@ -1,5 +1,6 @@
 """The stages wired together in one process."""
 
+import math
 from collections.abc import Iterable
 
 from indoor_loc.activity.recognizer import ActivityRecognizer
@@ -31,7 +32,8 @@ class Sensing:
 
     def update(self, event: Input) -> Iterable[Evidence]:
         if isinstance(event, Imu):
-            return filter(None, (self._pdr.on_imu(event), self._activity.on_imu(event)))
+            step, activity = self._pdr.on_imu(event), self._activity.on_imu(event)
+            return filter(None, (step, activity)) if step or activity else ()
         if isinstance(event, Magnetic):
             self._pdr.on_magnetic(event)
             return ()
@@ -59,19 +61,19 @@ def apply_evidence(tracker: Filter, evidence: Evidence) -> Pose | None:
 class Localizer:
     """Takes events in time order and returns poses: the ROS graph, without ROS."""
 
-    def __init__(self, site: Site, settings: Settings | None = None, seed: int = 0) -> None:
+    def __init__(self, site: Site, settings: Settings | None = None, seed: int = 0, keep_path: bool = False) -> None:
         settings = settings or Settings()
         self._sensing = Sensing(site, settings)
         self._floors = FloorTracker(site, settings.floor)
-        self._filter = make_filter(site, settings.filter, seed)
-        self._pose_t: float | None = None
+        self._filter = make_filter(site, settings.filter, seed, None if keep_path else 0)
+        self._pose_t = -math.inf
 
     def update(self, event: Input) -> list[Pose]:
         """The poses that this event gives rise to; mostly none or one."""
         poses: list[Pose] = []
         # A track has at least two rows a second, even while no sensor speaks.
-        while self._pose_t is not None and not isinstance(event, StartPose):
-            if not _LONGEST_POSE_GAP_S < event.t - self._pose_t < _LONGEST_FILLED_SILENCE_S:
+        while _LONGEST_POSE_GAP_S < event.t - self._pose_t < _LONGEST_FILLED_SILENCE_S:
+            if isinstance(event, StartPose):
                 break
             self._keep(self._filter.pose_at(self._pose_t + _LONGEST_POSE_GAP_S - 0.05), poses)
         for evidence in self._sensing.update(event):
@@ -82,6 +84,10 @@ class Localizer:
 
     def run(self, events: Iterable[Input]) -> list[Pose]:
         return [pose for event in events for pose in self.update(event)]
+
+    def path(self) -> list[Pose]:
+        """With `keep_path`: a pose for each step and scan so far, corrected by all that is known now."""
+        return self._filter.path()
 
     def _keep(self, pose: Pose | None, poses: list[Pose]) -> None:
         if pose:

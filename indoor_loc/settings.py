@@ -125,7 +125,7 @@ class FilterSettings(Section):
     cluster_radius_m: float = setting(0.6, 0.05, 50, "Neighbourhood of DBSCAN, m.")
     tail_length: int = setting(150, 24, 100_000, "Steps and scans over which backtracking corrects the past.")
     smallest_sigma_m: float = setting(1.5, 0.01, 100, "Added to the particles' spread for errors they all share, m.")
-    calibrated_ellipse: bool = choice(True, "Mesh: scale the covariance as the site's held-out survey walks asked.")
+    calibrated_ellipse: bool = choice(True, "Mesh: widen the covariance as the site's held-out survey walks asked.")
     step_factor: float = setting(1.0, 0.1, 2, "Grid and graph: factor on the length of each step.")
     step_sigma_m: float = setting(0.15, 0.01, 2, "Grid and graph: standard deviation of a step's length, m.")
     heading_sigma_rad: float = setting(0.7, 0.01, 3.2, "Grid and graph: standard deviation of a step's heading, rad.")

@@ -9,17 +9,17 @@ class LowPass:
 
     def __init__(self, time_constant_s: float) -> None:
         self._time_constant_s = time_constant_s
-        self._first = math.nan
+        self._first: float | None = None
         self.value = math.nan
 
     def update(self, sample: float, dt_s: float) -> float:
-        if math.isnan(self._first):
-            self._first = self.value = sample
+        if (first := self._first) is None:
+            first = self.value = sample
         # The trapezoidal gain keeps the delay the same at 20 Hz and at 500 Hz.
-        gain = min(dt_s / (self._time_constant_s + dt_s / 2), 1.0)
-        self._first += gain * (sample - self._first)
-        self.value += gain * (self._first - self.value)
-        return self.value
+        gain = dt_s / (self._time_constant_s + dt_s / 2) if dt_s < 2 * self._time_constant_s else 1.0
+        self._first = first = first + gain * (sample - first)
+        self.value = value = self.value + gain * (first - self.value)
+        return value
 
 
 class MovingMean:

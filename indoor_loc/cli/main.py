@@ -7,6 +7,7 @@ import typer
 
 from indoor_loc.cli import locating, recordings, replaying, routing, sites, tuning
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.evaluation.workers import spare_the_collector
 
 app = typer.Typer(
     help="Tells where a person is in a building, from the sensors of a phone.",
@@ -35,6 +36,7 @@ for command in (
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may hold letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
+    spare_the_collector()
     try:
         app(_repeat_survey_option(sys.argv[1:] if arguments is None else arguments), prog_name="indoor-loc")
     except IndoorLocError as error:

@@ -1,5 +1,6 @@
 """`site build` and `site show`."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,13 +22,18 @@ def build(
     ] = None,
     config: Config = None,
     overrides: Overrides = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Cores that read the survey [default: all].")
+    ] = None,
 ) -> None:
     """Build a site from a plan, a survey, or both."""
     from indoor_loc.site.folder import check_destination, save_site
     from indoor_loc.survey.builder import build_site
 
     check_destination(out)
-    site = build_site(plan, survey or [], settings_from("default", config, overrides), show_progress)
+    site = build_site(
+        plan, survey or [], settings_from("default", config, overrides), show_progress, jobs or os.cpu_count() or 1
+    )
     save_site(site, out)
     warn(site.plan.notes)
     print(_description(site))

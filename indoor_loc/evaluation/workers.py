@@ -1,5 +1,6 @@
 """One function over many items: in this process, on local cores, or on a Dask cluster."""
 
+import gc
 import multiprocessing
 import pickle
 import signal
@@ -40,8 +41,14 @@ class Workers(NamedTuple):
                 pool.shutdown(cancel_futures=True)
 
 
+def spare_the_collector() -> None:
+    """A recording is millions of small tuples, and none is in a cycle."""
+    gc.set_threshold(100_000)
+
+
 def _begin_process(shared: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    spare_the_collector()
     _process_state["shared"] = shared
 
 

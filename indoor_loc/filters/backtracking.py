@@ -19,11 +19,10 @@ def summary_pose(cloud: Cloud, t: float, level: int, x: Array, y: Array, weights
     return Pose(t, mean_x, mean_y, z, name, 0.0, xx + shared_m**2, xy, yy + shared_m**2)
 
 
-def moved_to(mean: Pose, x: float, y: float, factor: float) -> Pose:
-    """The spread is taken about the point that is reported, and scaled by the site's calibration."""
+def moved_to(mean: Pose, x: float, y: float) -> Pose:
+    """The spread is taken about the point that is reported."""
     dx, dy = x - mean.x, y - mean.y
-    xx, xy, yy = mean.cov_xx + dx * dx, mean.cov_xy + dx * dy, mean.cov_yy + dy * dy
-    return Pose(mean.t, x, y, *mean[3:6], factor * xx, factor * xy, factor * yy)
+    return Pose(mean.t, x, y, *mean[3:6], mean.cov_xx + dx * dx, mean.cov_xy + dx * dy, mean.cov_yy + dy * dy)
 
 
 class Backtracker:
@@ -33,7 +32,7 @@ class Backtracker:
         self._cloud = cloud
         self._tail_length = settings.tail_length
         self._shared_m = settings.smallest_sigma_m
-        self._factor = cloud.site.ellipse_factors.smoothed if settings.calibrated_ellipse else 1.0
+        self._widening = cloud.site.widening("smoothed", settings.calibrated_ellipse)
         self._final: deque[Pose] = deque(maxlen=kept_poses)
 
     def trim(self, weights: Array) -> None:
@@ -55,6 +54,6 @@ class Backtracker:
                 level = int(np.bincount(levels, weights).argmax())
                 x, y, here = x.astype(float), y.astype(float), weights * (levels == level)
                 pose = summary_pose(self._cloud, generation.t, level, x, y, here, self._shared_m)
-                pose = moved_to(pose, *geometric_median(x, y, here, pose.x, pose.y), self._factor)
-                poses.append(pose._replace(yaw=generation.yaw))
+                pose = moved_to(pose, *geometric_median(x, y, here, pose.x, pose.y))
+                poses.append(self._widening.applied(pose)._replace(yaw=generation.yaw))
         return poses[::-1]

@@ -1,6 +1,8 @@
 """The filter that the settings ask for."""
 
-from indoor_loc.events import StartPose, Step
+import numpy as np
+
+from indoor_loc.events import Activity, FloorEstimate, StartPose, Step
 from indoor_loc.filters.base import Filter
 from indoor_loc.filters.mesh_filter import MeshFilter
 from indoor_loc.settings import FilterSettings
@@ -34,5 +36,9 @@ def rehearse(site: Site, settings: FilterSettings) -> None:
         rehearsal.on_start_pose(StartPose(0.0, x, y, height_m + 0.01, 0.0, 1.0, 1.0))
         rehearsal.on_step(Step(level + 1.0, 0.7, 0.0, field_forward_t=20e-6, field_up_t=-40e-6))
         rehearsal.on_likelihood(likelihood_from(site, level + 1.5, level + 0.5, -site.points.areas_m2))
+        rehearsal.on_activity(Activity(level + 1.6, "escalator_up", level + 1.0, 1.0, True))
+        rehearsal.on_likelihood(likelihood_from(site, level + 1.7, level + 1.7, -np.abs(site.points.xy[:, 0] - x)))
+        other = (level + 1) % len(site.heights_m)
+        rehearsal.on_floor(FloorEstimate(level + 1.8, site.hash, site.plan.floors[other].name, other, 1.0))
         rehearsal.sample(1)
         rehearsal.path()

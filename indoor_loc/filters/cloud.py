@@ -93,7 +93,8 @@ class Cloud:
         self.move(x - self.x[chosen], y - self.y[chosen], chosen)
         short_m = np.hypot(x - self.x[chosen], y - self.y[chosen])
         # The nearest sample point may lie on the other side of a wall.
-        stuck = np.flatnonzero(short_m > 1e-6)
+        if not len(stuck := np.flatnonzero(short_m > 1e-6)):
+            return short_m
         hits, triangles = _triangle_index(self.site).query(shapely.points(x[stuck], y[stuck]), "intersects")
         right = self.site.mesh.levels[triangles] == np.broadcast_to(levels, len(x))[stuck[hits]]
         found = stuck[hits[right]]

@@ -31,7 +31,7 @@ class FloorChanges:
             self._cloud.weigh(np.where(np.isin(self._kinds, kinds)[self._cloud.links], preference, 1 - preference))
 
     def after_step(self) -> None:
-        if not self._climb.activity.has_barometer:
+        if len(self._kinds) > 1 and not self._climb.activity.has_barometer:
             self._hop()
 
     def _hop(self) -> None:

@@ -205,5 +205,5 @@ class MeshFilter(Filter):
         elif settings.estimate == "best":
             best = np.where(weights > 0, cloud.merits, -1).argmax()
             x, y = float(cloud.x[best]), float(cloud.y[best])
-        factor = self._site.ellipse_factors.live if settings.calibrated_ellipse else 1.0
-        return moved_to(mean, x, y, factor)._replace(yaw=self._yaw)
+        widening = self._site.widening("live", settings.calibrated_ellipse)
+        return widening.applied(moved_to(mean, x, y))._replace(yaw=self._yaw)

@@ -1,6 +1,7 @@
 """The `ble` stage."""
 
 import math
+import statistics
 from collections import deque
 from functools import lru_cache
 
@@ -42,7 +43,9 @@ class AdvertWindows:
         if not heard:
             return None
         self._given_at = scan.t
-        rssi_dbm, last_seen = np.array([np.mean(adverts, axis=0) for adverts in heard.values()]).T
+        rssi_dbm, last_seen = np.array(
+            [[*map(statistics.fmean, zip(*adverts, strict=True))] for adverts in heard.values()]
+        ).T
         return Scan(scan.t, tuple(heard), ("",) * len(heard), rssi_dbm, np.zeros(len(heard)), last_seen)
 
 

@@ -1,6 +1,7 @@
 """Phones repeat cached readings for many seconds. Each must count once."""
 
 import math
+import statistics
 
 import numpy as np
 
@@ -43,4 +44,4 @@ def merge_networks(transmitters: Array, rssi_dbm: Array) -> tuple[Array, Array, 
 
 def measured_at(scan: Scan) -> float:
     """The moment that a scan's fresh readings describe."""
-    return min(float(np.median(scan.last_seen)), scan.t)
+    return min(statistics.median(scan.last_seen.tolist()), scan.t)

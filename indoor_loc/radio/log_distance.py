@@ -28,14 +28,35 @@ def _squared_distance(model: Array, places: Array, place: int) -> float:
 
 def predict_dbm(models: Array, places: Array) -> Array:
     """(models, places), in single precision."""
-    models, places = models.astype(np.float32), places.astype(np.float32)
-    dbm = np.full((len(models), len(places)), _SMALLEST_DISTANCE_M**2, np.float32)
-    for axis in range(3):
-        dbm += np.square(places[:, axis] - models[:, axis, None])
-    np.log10(dbm, out=dbm)
-    dbm *= -5 * models[:, 4, None]
-    dbm += models[:, 3, None] + models[:, 5, None] * np.abs(places[:, 3] - models[:, 6, None])
+    models, places = np.array(models, np.float32, order="C"), np.array(places.T, np.float32, order="C")
+    dbm = _squared_distances(models, places)
+    np.log10(dbm, out=dbm)  # NumPy's is vectorised, and numba's is not
+    _from_log_distances(dbm, models, places[3])
     return dbm
+
+
+@numba.njit(cache=True, fastmath=True)
+def _squared_distances(models: Array, places: Array) -> Array:
+    squares = np.empty((len(models), places.shape[1]), np.float32)
+    for row in range(len(models)):
+        x, y, z = models[row, 0], models[row, 1], models[row, 2]
+        for place in range(places.shape[1]):
+            dx, dy, dz = places[0, place] - x, places[1, place] - y, places[2, place] - z
+            squares[row, place] = dx * dx + dy * dy + dz * dz + np.float32(_SMALLEST_DISTANCE_M**2)
+    return squares
+
+
+@numba.njit(cache=True, fastmath=True)
+def _from_log_distances(values: Array, models: Array, levels: Array) -> None:
+    for row in range(len(models)):
+        at_1_m, slope, through_floor, level = (
+            models[row, 3],
+            np.float32(-5) * models[row, 4],
+            models[row, 5],
+            models[row, 6],
+        )
+        for place in range(len(levels)):
+            values[row, place] = at_1_m + slope * values[row, place] + through_floor * abs(levels[place] - level)
 
 
 @numba.njit(cache=True)

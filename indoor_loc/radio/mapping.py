@@ -37,7 +37,7 @@ def draw_radio(
         for level, places in enumerate(progress(_places_by_floor(plan, points), "Drawing the radio map")):
             if len(references.places):
                 dbm, uncertainty[points.of_level(level)] = predict_with_residual(
-                    fits.residual, references, places, settings
+                    fits.residual, references, places, settings, with_uncertainty=True
                 )
                 yield dbm
             else:

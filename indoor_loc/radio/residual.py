@@ -9,13 +9,13 @@ from indoor_loc.radio.references import References
 from indoor_loc.settings import SiteSettings
 from indoor_loc.site.radio_map import SILENCE_DBM
 
-_PLACES_AT_ONCE = 2000
+_PLACES_AT_ONCE = 500
 
 
 def predict_with_residual(
-    models: Array, references: References, places: Array, settings: SiteSettings
+    models: Array, references: References, places: Array, settings: SiteSettings, with_uncertainty: bool = False
 ) -> tuple[Array, Array]:
-    """For places on one floor: dBm as (transmitters, places), and each place's uncertainty.
+    """For places on one floor: dBm as (transmitters, places), and each place's uncertainty if asked for.
 
     The floors above and below lend their references, which fills the gaps of a thin survey.
     """
@@ -30,18 +30,22 @@ def predict_with_residual(
         return np.maximum(predict_dbm(models[:, 2:], where) - SILENCE_DBM, 0)
 
     def likeness(where: Array) -> Array:
+        shared = cdist(anchors[:, :2], where[:, :2]).astype(np.float32)
+        shared *= np.float32(-1 / settings.residual_length_m)
         # Capped, because the tiny numbers beyond it are slow in single precision.
-        lengths = np.minimum(cdist(anchors[:, :2], where[:, :2]) / settings.residual_length_m, 20).astype(np.float32)
-        floors = np.abs(anchors[:, 3, None] - where[:, 3]).astype(np.float32)
-        return np.exp(-lengths) * np.float32(settings.residual_across_floors) ** floors
+        return np.exp(np.maximum(shared, -20, out=shared), out=shared)
+
+    def across_floors(levels: Array | float) -> Array:
+        return (settings.residual_across_floors ** np.abs(anchors[:, 3, None] - levels)).astype(np.float32)
 
     noise = np.diag(settings.residual_noise / references.weights[near])
-    precision = np.linalg.inv(likeness(anchors) + noise).astype(np.float32)
-    coefficients = (strengths[transmitters] - modelled(anchors)) @ precision
-    dbm, uncertainty = np.full((len(audible), len(places)), SILENCE_DBM, np.float32), np.empty(len(places), np.float32)
+    precision = np.linalg.inv(likeness(anchors) * across_floors(anchors[:, 3]) + noise).astype(np.float32)
+    coefficients = (strengths[transmitters] - modelled(anchors)).astype(np.float32) @ precision
+    dbm, uncertainty = np.full((len(audible), len(places)), SILENCE_DBM, np.float32), np.ones(len(places), np.float32)
     for start in range(0, len(places), _PLACES_AT_ONCE):
         part = slice(start, start + _PLACES_AT_ONCE)
-        shared = likeness(places[part])
-        dbm[transmitters, part] += modelled(places[part]) + coefficients @ shared
-        uncertainty[part] = 1 - (shared * (precision @ shared)).sum(axis=0)
+        shared = likeness(places[part]) * across_floors(level)
+        dbm[transmitters, part] = modelled(places[part]) + coefficients @ shared + SILENCE_DBM
+        if with_uncertainty:
+            uncertainty[part] -= (shared * (precision @ shared)).sum(axis=0)
     return dbm, uncertainty

@@ -23,7 +23,7 @@ from indoor_loc.site.mesh import Mesh
 from indoor_loc.site.plan import LINK_KINDS, MARK_KINDS, PLACE_KINDS, Floor, Link, Place, Plan, PlanFrame, Shape
 from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
-from indoor_loc.site.site import EllipseFactors, Site
+from indoor_loc.site.site import Site, Widening
 from indoor_loc.site.step_model import StepModel
 from indoor_loc.text import read_json, read_text
 
@@ -101,7 +101,7 @@ def _write(site: Site, folder: Path) -> None:
         "origin": plan.georeference and plan.georeference._asdict(),
         "floors": [{"name": f.name, "height_m": f.height_m, "plan_frame": f.frame._asdict()} for f in plan.floors],
         "radio_errors_db": site.radio_errors_db,
-        "ellipse_factors": site.ellipse_factors._asdict(),
+        "ellipse": {kind: widening._asdict() for kind, widening in site.widenings.items()},
         "settings": site.settings.model_dump(),
         "survey_walks": list(site.walk_keys),
         "notes": plan.notes,
@@ -130,7 +130,7 @@ def load_site(folder: Path | str) -> Site:
             plan,
             **groups,
             radio_errors_db=manifest["radio_errors_db"],
-            ellipse_factors=EllipseFactors(**manifest["ellipse_factors"]),
+            widenings={kind: Widening(**values) for kind, values in manifest["ellipse"].items()},
             settings=SiteSettings(**manifest["settings"]),
             walk_keys=tuple(manifest["survey_walks"]),
             hash=manifest["hash"],

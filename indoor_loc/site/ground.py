@@ -25,9 +25,9 @@ class MagneticMap(NamedTuple):
 
 
 def field_components(fields_t: Array, headings_rad: Array | float) -> Array:
-    """(..., 3) in the phone's level axes to the horizontal strength, and the parts towards up and east."""
+    """(3,) or (steps, 3) in the phone's level axes to the horizontal strength, and the parts towards up and east."""
     level = fields_t[..., 0] + 1j * fields_t[..., 1]
-    return np.stack([abs(level), fields_t[..., 2], (level * np.exp(1j * headings_rad)).real], axis=-1)
+    return np.array([abs(level), fields_t[..., 2], (level * np.exp(1j * headings_rad)).real]).T
 
 
 def to_bytes(values: Array) -> Array:

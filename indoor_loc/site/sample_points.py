@@ -25,7 +25,7 @@ class SamplePoints(NamedTuple):
     raster_frame: Array  # x and y of the raster's corner, and the size of a cell
 
     def of_level(self, level: int) -> slice:
-        start, stop = np.searchsorted(self.levels, [level, level + 1])
+        start, stop = self.levels.searchsorted(np.array([level, level + 1], self.levels.dtype))
         return slice(int(start), int(stop))
 
     def nearest(self, levels: Array | int, x: Array, y: Array) -> Array:

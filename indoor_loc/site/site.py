@@ -18,11 +18,15 @@ from indoor_loc.site.sample_points import SamplePoints
 from indoor_loc.site.step_model import StepModel
 
 
-class EllipseFactors(NamedTuple):
-    """On the covariance of a pose."""
+class Widening(NamedTuple):
+    """Of a pose's covariance."""
 
-    live: float = 1.0
-    smoothed: float = 1.0
+    factor: float = 1.0
+    added_m2: float = 0.0  # in each direction
+
+    def applied(self, pose: Pose) -> Pose:
+        xx, xy, yy = self.factor * pose.cov_xx, self.factor * pose.cov_xy, self.factor * pose.cov_yy
+        return Pose(*pose[:6], xx + self.added_m2, xy, yy + self.added_m2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +44,7 @@ class Site:
     magnetic: MagneticMap
     radio_errors_db: dict[str, dict[str, float]]  # of each model, on survey walks that were held out
     step_model: StepModel
-    ellipse_factors: EllipseFactors
+    widenings: dict[str, Widening]  # for `live` and `smoothed` poses; empty if the survey was too small
     settings: SiteSettings  # that it was built with
     walk_keys: tuple[str, ...]  # by which a survey walk is recognised again
     hash: str
@@ -48,6 +52,14 @@ class Site:
     @cached_property
     def heights_m(self) -> Array:
         return np.array([floor.height_m for floor in self.plan.floors], dtype=float)
+
+    @cached_property
+    def floor_starts(self) -> Array:
+        """The first sample point of each floor."""
+        return np.searchsorted(self.points.levels, np.arange(len(self.plan.floors)))
+
+    def widening(self, kind: str, is_wanted: bool) -> Widening:
+        return self.widenings.get(kind, Widening()) if is_wanted else Widening()
 
     def level_near(self, z: float) -> int:
         return int(np.abs(self.heights_m - z).argmin())

@@ -12,13 +12,12 @@ from indoor_loc.progress import Progress, silent
 from indoor_loc.radio.models import fit_models
 from indoor_loc.radio.references import FEWEST_HEARINGS, pool
 from indoor_loc.radio.validation import cross_validate
-from indoor_loc.recordings.reader import NotARecordingError, find_recordings, read_recording
 from indoor_loc.settings import Settings
 from indoor_loc.site.mesh import build_mesh
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.sample_points import build_sample_points
-from indoor_loc.site.site import EllipseFactors, Site
+from indoor_loc.site.site import Site
 from indoor_loc.survey import walked_area
 from indoor_loc.survey.ellipse import calibrate_ellipse
 from indoor_loc.survey.fingerprints import collect_beacons, collect_fingerprints
@@ -27,36 +26,22 @@ from indoor_loc.survey.footsteps import collect_footsteps
 from indoor_loc.survey.maps import learn_maps
 from indoor_loc.survey.step_fit import fit_step_model
 from indoor_loc.survey.tracks import place_walk
-from indoor_loc.survey.walks import SurveyWalk, summarize_walk, walk_key
+from indoor_loc.survey.walks import SurveyWalk, read_survey, walk_key
 
 
 def build_site(
-    plan: Path | None, survey: Sequence[Path], settings: Settings | None = None, progress: Progress = silent
+    plan: Path | None,
+    survey: Sequence[Path],
+    settings: Settings | None = None,
+    progress: Progress = silent,
+    jobs: int = 1,
 ) -> Site:
     settings = settings or Settings()
     drawn = read_plan(plan) if plan else None
-    walks, notes = read_survey(survey, settings, progress)
+    walks, notes = read_survey(survey, settings, progress, jobs)
     site = assemble_site(drawn, walks, settings, progress)
     site.plan.notes += notes
     return site
-
-
-def read_survey(paths: Sequence[Path], settings: Settings, progress: Progress) -> tuple[list[SurveyWalk], list[str]]:
-    """The walks, and what the user should know about them."""
-    walks, notes = [], []
-    for path in progress(find_recordings(paths), "Reading the survey"):
-        try:
-            recording = read_recording(path)
-        except NotARecordingError:
-            if path in paths:
-                raise
-            notes.append(f"{path}: skipped, because it is not a recording")
-            continue
-        notes += recording.warnings
-        walks.append(summarize_walk(recording, settings))
-    if paths and not walks:
-        raise IndoorLocError(f"{', '.join(map(str, paths))}: no recordings found")
-    return walks, notes
 
 
 def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings, progress: Progress = silent) -> Site:
@@ -100,13 +85,13 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
         **maps,
         radio_errors_db=errors_db,
         step_model=step_model,
-        ellipse_factors=EllipseFactors(),
+        widenings={},
         settings=settings.site,
         walk_keys=tuple(walk_key(walk.known_points) for walk in walks),
         hash=digest.hexdigest()[:16],
     )
-    if factors := calibrate_ellipse(site, walks, settings, progress):
-        return replace(site, ellipse_factors=factors)
+    if widenings := calibrate_ellipse(site, walks, settings, progress):
+        return replace(site, widenings=widenings)
     plan.notes.append(
         "the error ellipse is not calibrated, and may be too small; that takes three survey walks a floor"
     )

@@ -1,49 +1,66 @@
 """By how much a site's error ellipses must grow, judged on survey walks that the maps have not seen."""
 
+import math
+
 import numpy as np
 
-from indoor_loc.evaluation.batch import run_track
+from indoor_loc.config import updated
 from indoor_loc.evaluation.metrics import ellipse_reach, sightings
-from indoor_loc.events import BleScan
-from indoor_loc.pipeline import Input, Sensing
+from indoor_loc.events import BleScan, Pose
+from indoor_loc.pipeline import Input, Localizer
 from indoor_loc.progress import Progress
 from indoor_loc.settings import Settings
-from indoor_loc.site.site import EllipseFactors, Site
+from indoor_loc.site.site import Site, Widening
 from indoor_loc.survey.maps import without_walks
 from indoor_loc.survey.walks import SurveyWalk
 
-_FOLDS, _FOLDS_RUN = 4, 2
+_FOLDS = 2
+_MOST_WALKS_A_FOLD = 100
+_MOST_PARTICLES = 2000
 _FEWEST_WALKS_A_FLOOR = 3  # with fewer, leaving out a walk leaves out its floor
 _FEWEST_POINTS = 40
-_PERCENT_INSIDE = 96  # not 95, because a survey's walks are more alike than its users' will be
-_LARGEST_FACTOR = 25.0
+_LARGEST_SHARE = 0.97
+_ADDITIONS_M2 = (0.0, 2.0, 6.0, 15.0, 40.0)
 
 
 def calibrate_ellipse(
     site: Site, walks: list[SurveyWalk], settings: Settings, progress: Progress
-) -> EllipseFactors | None:
-    """None if the survey is too small. The site's own factors must be 1."""
+) -> dict[str, Widening]:
+    """Empty if the survey is too small. Each half of it is located with the maps of the other."""
     if len(walks) < _FEWEST_WALKS_A_FLOOR * max(len(np.unique(site.footsteps.levels)), 1):
-        return None
-    reaches: dict[bool, list[float]] = {False: [], True: []}
-    for fold in progress(range(_FOLDS_RUN), "Calibrating the error ellipse"):
+        return {}
+    settings = updated(settings, {"filter.particles": min(settings.filter.particles, _MOST_PARTICLES)})
+    seen: dict[str, list[tuple[Pose, float, float]]] = {"live": [], "smoothed": []}
+    for fold in progress(range(_FOLDS), "Calibrating the error ellipse"):
         unseen = without_walks(site, range(fold, len(walks), _FOLDS), all_models=settings.wifi.model != "residual")
-        for walk in walks[fold::_FOLDS]:
-            evidence = _evidence(unseen, walk, settings)
-            for smooth, found in reaches.items():
-                seen = sightings(run_track(unseen, evidence, settings, 0, smooth), walk.known_points, site.plan, smooth)
-                found += [ellipse_reach(pose, x, y) for _, x, y, pose in seen if pose]
-    if len(reaches[False]) < _FEWEST_POINTS:
-        return None
-    return EllipseFactors(_factor(reaches[False]), _factor(reaches[True]))
+        for walk in walks[fold :: _FOLDS * math.ceil(len(walks) / (_FOLDS * _MOST_WALKS_A_FOLD))]:
+            localizer = Localizer(unseen, settings, keep_path=True)
+            for kind, track in (("live", localizer.run(_events(walk))), ("smoothed", localizer.path())):
+                found = sightings(track, walk.known_points, site.plan, kind == "smoothed")
+                seen[kind] += [(pose, x, y) for _, x, y, pose in found if isinstance(pose, Pose)]
+    # One standard error above 95 %. The points of a walk miss together, so it is the walks that count.
+    share = min(0.95 + math.sqrt(0.95 * 0.05 / len(walks)), _LARGEST_SHARE)
+    return {kind: fit_widening(points, share) for kind, points in seen.items() if len(points) >= _FEWEST_POINTS}
 
 
-def _evidence(site: Site, walk: SurveyWalk, settings: Settings) -> list[Input]:
-    events: list[Input] = [*walk.steps, *walk.activities, *walk.scans, *(BleScan(*scan) for scan in walk.beacon_scans)]
-    sensing = Sensing(site, settings)
-    return [item for event in sorted(events, key=lambda event: event.t) for item in sensing.update(event)]
+def fit_widening(points: list[tuple[Pose, float, float]], share: float) -> Widening:
+    """Of those whose ellipses hold that share of the true places, the one with the smallest.
+
+    It never narrows them: a survey that repeats its own routes says little about the others.
+    """
+
+    def holding(added_m2: float) -> Widening:
+        reaches = [ellipse_reach(Widening(1.0, added_m2).applied(pose), x, y) for pose, x, y in points]
+        factor = max(float(np.quantile(reaches, share)), 1.0)
+        return Widening(round(factor, 2), round(factor * added_m2, 2))
+
+    def size(widening: Widening) -> float:
+        poses = (widening.applied(pose) for pose, _, _ in points)
+        return sum(math.log(pose.cov_xx * pose.cov_yy - pose.cov_xy**2) for pose in poses)
+
+    return min(map(holding, _ADDITIONS_M2), key=size)
 
 
-def _factor(reaches: list[float]) -> float:
-    """Never below 1: a survey that repeats its own routes says little about the others."""
-    return round(min(max(float(np.percentile(reaches, _PERCENT_INSIDE)), 1.0), _LARGEST_FACTOR), 2)
+def _events(walk: SurveyWalk) -> list[Input]:
+    events: list[Input] = [*walk.steps, *walk.activities, *walk.scans, *map(BleScan._make, walk.beacon_scans)]
+    return sorted(events, key=lambda event: event.t)

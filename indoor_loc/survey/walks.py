@@ -1,6 +1,7 @@
 """A survey walk, reduced to what a site is built from."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +9,17 @@ import numpy as np
 
 from indoor_loc.activity.recognizer import ActivityRecognizer, height_from_pressure
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.evaluation.workers import Workers
 from indoor_loc.events import Activity, Array, Imu, Magnetic, Pressure, Scan, Step, Waypoint
 from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.progress import Progress
 from indoor_loc.radio.ble import AdvertWindows
 from indoor_loc.radio.fresh_readings import FreshReadings
+from indoor_loc.recordings.reader import NotARecordingError, find_recordings, read_recording
 from indoor_loc.recordings.recording import Recording, Series
 from indoor_loc.settings import Settings
+
+_WALKS_A_PROCESS = 20  # fewer are not worth starting one for
 
 
 @dataclass
@@ -61,3 +67,30 @@ def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
     beacon_scans = list(filter(None, map(AdvertWindows(settings.site.beacon_window_s).add, recording.ble)))
     barometer = Series(recording.barometer.t, heights[:, None])
     return SurveyWalk(recording.path, recording.truth, steps, scans, barometer, beacon_scans, activities)
+
+
+def read_survey(
+    paths: Sequence[Path], settings: Settings, progress: Progress, jobs: int = 1
+) -> tuple[list[SurveyWalk], list[str]]:
+    """The walks, and what the user should know about them."""
+    walks, notes, found = [], [], find_recordings(paths)
+    with Workers(min(jobs, len(found) // _WALKS_A_PROCESS + 1)).sharing(settings) as mapped:
+        read = mapped(_read_walk, [(path, path in paths) for path in found])
+        for _, (walk, warnings) in zip(progress(found, "Reading the survey"), read, strict=True):
+            walks += [walk] if walk else []
+            notes += warnings
+    if paths and not walks:
+        raise IndoorLocError(f"{', '.join(map(str, paths))}: no recordings found")
+    return walks, notes
+
+
+def _read_walk(settings: Settings, item: tuple[Path, bool]) -> tuple[SurveyWalk | None, list[str]]:
+    """A file of another kind is an error only if the user named it."""
+    path, is_named = item
+    try:
+        recording = read_recording(path)
+    except NotARecordingError:
+        if is_named:
+            raise
+        return None, [f"{path}: skipped, because it is not a recording"]
+    return summarize_walk(recording, settings), recording.warnings
