@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint docs samples
+.PHONY: demo test lint bench docs samples
 
 demo: $(INSTALLED)
 	$(BIN)/indoor-loc demo
@@ -15,6 +15,12 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# On the public sets if they are in DATA, and beside another localizer if there is one.
+DATA ?= ../shared/data
+BASELINE ?= ../shared/tools/baseline.py
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/performance.py $(if $(wildcard $(DATA)),$(DATA) $(wildcard $(BASELINE)))
 
 # config/default.yaml and docs/settings.md follow from indoor_loc/settings.py.
 docs: $(INSTALLED)
@@ -29,5 +35,5 @@ $(INSTALLED): pyproject.toml setup.py requirements.txt CMakeLists.txt $(wildcard
 		|| { echo "Python's venv module or headers are missing: sudo apt install python3-venv python3-dev"; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing into .venv; this compiles the ROS messages and takes a few minutes."
-	$(BIN)/pip install --quiet --editable '.[test,lint]'
+	$(BIN)/pip install --quiet --editable '.[test,lint,bench]'
 	touch $@

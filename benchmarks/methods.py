@@ -16,7 +16,7 @@ from pages import replace_tables, table
 from runs import SETS, Run, build_sites, recovery_times_s, score, site_of, transition_costs
 
 MODELS = RadioModel.__args__
-PAPERS = ("fetzer", "ebner", "decock")
+METHODS = ("default", "fetzer", "ebner", "decock", "grottke", "jackermeier", "wknn")
 # Each is the default method with these settings changed.
 PARTS = [
     ["site.group_virtual=false"],
@@ -26,6 +26,11 @@ PARTS = [
     ["wifi.lowest_quality=0.25"],
     ["wifi.drop_lone_virtual=true"],
     ["wifi.learn_phone_offset=false"],
+    ["ble.sharpness=0"],
+    ["filter.shared_error_m=0"],
+    ["filter.use_gait=false"],
+    ["filter.place_weight=0", "filter.direction_weight=0"],
+    ["filter.magnetic_weight=0"],
     ["pdr.step_detector=threshold"],
     ["pdr.step_length=speed"],
     ["pdr.step_length=fixed"],
@@ -54,6 +59,14 @@ PARTS = [
     ["filter.lost_probability=0", "filter.divergence_reach=true"],
     ["filter.lost_probability=0", "filter.through_wall=0.0001"],
 ]
+# The grid's parts are compared at a coarser cell, which is several times quicker.
+COARSE = "filter.cell_m=0.5"
+OTHER_PARTS = [
+    ("grottke", COARSE),
+    *(("grottke", COARSE, f"filter.{layer}_weight=0") for layer in ("walkway", "wifi", "ble", "anomaly")),
+    ("jackermeier",),
+    ("jackermeier", "filter.cut_corners=false"),
+]
 GAUSSIAN = ("wifi.score=gaussian", "wifi.learn_phone_offset=false")
 
 
@@ -61,7 +74,7 @@ def accuracy_runs() -> dict[str, dict[str, Run]]:
     methods = {
         f"`{method}`{', smoothed' if smooth else ''}": Run(method, (), smooth)
         for smooth in (False, True)
-        for method in ("default", *PAPERS)
+        for method in METHODS
     }
     parts = {
         "nothing": Run(),
@@ -70,7 +83,8 @@ def accuracy_runs() -> dict[str, dict[str, Run]]:
     fits = {f"`{model}`": Run("default", (*GAUSSIAN, f"wifi.model={model}")) for model in MODELS}
     fits["`walls`, self-calibrated"] = Run("default", (*GAUSSIAN, "wifi.model=walls", "wifi.self_calibration=true"))
     fits["`per_floor`, genetic"] = Run("default", (*GAUSSIAN, "wifi.model=per_floor", "site.solver=genetic"))
-    return {"methods": methods, "parts": parts, "fits": fits}
+    others = {" ".join(f"`{word}`" for word in part): Run(part[0], part[1:]) for part in OTHER_PARTS}
+    return {"methods": methods, "parts": parts, "other_parts": others, "fits": fits}
 
 
 def main(data: Path, cache: Path) -> None:
@@ -94,13 +108,28 @@ def main(data: Path, cache: Path) -> None:
             for db in found
         ]
 
-    heads = {"methods": "method", "parts": "changed from `default`", "fits": "`wifi.model`"}
+    heads = {
+        "methods": "method",
+        "other_parts": "method and changes",
+        "parts": "changed from `default`",
+        "fits": "`wifi.model`",
+    }
     tables = {
         key: table([heads[key], *SETS], [[label, *accuracy(run)] for label, run in group.items()])
         for key, group in groups.items()
     }
     fits = [[label, *errors_db(run)] for label, run in groups["fits"].items()]
     tables["fits_db"] = table([heads["fits"], *SETS], [row for row in fits if row[1]])
+    tables["area_match"] = table(
+        ["method", *SETS],
+        [
+            [
+                f"`{method}`",
+                *("{area_match:.2f} / {area_match_relaxed:.2f}".format(**scores[name, Run(method)]) for name in SETS),
+            ]
+            for method in METHODS
+        ],
+    )
     tables["transitions"] = table(
         ["set", "triangles", "mesh MB", "grid nodes", "grid MB", "time of a step, grid ÷ mesh"],
         [[name, *transition_costs(site_of(cache, name, Run()))] for name in SETS],

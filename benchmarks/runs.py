@@ -17,8 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from indoor_loc.config import load_settings, parse_overrides
+from indoor_loc.evaluation.area_match import area_matches, match_scores
 from indoor_loc.evaluation.batch import open_site, run_track
-from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.evaluation.metrics import point_errors, sightings, summarize
 from indoor_loc.events import Scan
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
@@ -45,7 +46,7 @@ class Run(NamedTuple):
     smooth: bool = False
 
     def settings(self) -> Settings:
-        return load_settings(self.method, overrides=parse_overrides(self.changes))
+        return load_settings(self.method, overrides=parse_overrides((*self.changes, "site.calibrate_ellipse=false")))
 
 
 def _digest(value: object) -> str:
@@ -79,15 +80,20 @@ def _test_walks(data: Path, name: str) -> list[Recording]:
     return [read_recording(path) for path in find_recordings([data / name / "test"])]
 
 
+def without_motion_samples(site: Site, recording: Recording, settings: Settings) -> list[Input]:
+    """The walk with its inertial samples reduced to steps and activities, which most runs share."""
+    sensing = Sensing(site, settings)
+    return [
+        item
+        for event in recording.events()
+        for item in ((event,) if isinstance(event, Scan) else sensing.update(event))
+    ]
+
+
 @lru_cache(maxsize=3)
 def _motion(data: Path, cache: Path, name: str, pdr: PdrSettings, activity: ActivitySettings) -> list[list[Input]]:
-    """Each walk with its inertial samples reduced to steps and activities, which most runs share."""
-    walks = []
-    for recording in _test_walks(data, name):
-        sensing = Sensing(site_of(cache, name, Run()), Settings(pdr=pdr, activity=activity))
-        walks.append(
-            [item for e in recording.events() for item in ((e,) if isinstance(e, Scan) else sensing.update(e))]
-        )
+    site, settings = site_of(cache, name, Run()), Settings(pdr=pdr, activity=activity)
+    walks = [without_motion_samples(site, recording, settings) for recording in _test_walks(data, name)]
     gc.freeze()
     return walks
 
@@ -96,13 +102,13 @@ def score(data: Path, cache: Path, name: str, run: Run) -> dict[str, float]:
     settings = run.settings()
     result = cache / f"{name}-{_digest((settings, run.smooth))}.json"
     if not result.exists():
-        started, errors = time.perf_counter(), []
+        started, errors, matches = time.perf_counter(), [], []
         walks, site = _motion(data, cache, name, settings.pdr, settings.activity), site_of(cache, name, run)
         for events, recording in zip(walks, _test_walks(data, name), strict=True):
-            errors += point_errors(
-                run_track(site, events, settings, 0, run.smooth), recording.truth, site.plan, run.smooth
-            )
-        result.write_text(json.dumps(summarize(errors)))
+            scored = run_track(site, events, settings, 0, run.smooth), recording.truth, site.plan, run.smooth
+            errors += point_errors(*scored)
+            matches += area_matches(site, sightings(*scored))
+        result.write_text(json.dumps(summarize(errors) | match_scores(matches)))
         print(f"{name} {run} in {time.perf_counter() - started:.0f} s: {summarize(errors)}", file=sys.stderr)
     return json.loads(result.read_text())
 

@@ -65,7 +65,7 @@ class CompiledUpdate:
 
 
 class PlainUpdate:
-    """The same with no loop in Python: prepared geometry for the walls, and the mean as the estimate."""
+    """The same with no loop over particles in Python. A blocked particle stays put, which is less work than sliding."""
 
     def __init__(self, cloud: Cloud, field: Array, heading_rad: float) -> None:
         self._site, self._field, self._heading_rad, self._random = cloud.site, field, heading_rad, cloud.random
@@ -84,7 +84,18 @@ class PlainUpdate:
         totals = np.cumsum(np.exp(self._field[self._site.points.nearest(0, *xy.T)]) * np.where(blocked, 0.3, 1.0))
         drawn = np.searchsorted(totals, (np.arange(count) + self._random.random()) / count * totals[-1])
         self._xy, self._errors = xy[drawn], self._errors[drawn]
-        return self._xy.mean(axis=0), np.cov(self._xy.T)
+        return _geometric_median(*self._xy.T.copy()), np.cov(self._xy.T)
+
+
+def _geometric_median(x: Array, y: Array) -> Array:
+    """With the limits of `estimates.geometric_median`."""
+    at = np.array([x.mean(), y.mean()])
+    for _ in range(12):
+        pulls = 1 / np.sqrt((x - at[0]) ** 2 + (y - at[1]) ** 2 + 1)
+        before, at = at, np.array([pulls @ x, pulls @ y]) / pulls.sum()
+        if np.abs(at - before).sum() < 0.02:
+            break
+    return at
 
 
 def update_s(site: Site) -> tuple[float, float]:
@@ -109,9 +120,13 @@ def move_s(site: Site) -> tuple[float, float] | None:
     here = site.mesh.levels == 0
     corners, neighbours = site.mesh.corners[here], site.mesh.neighbours[here]
     origin = corners.min(axis=(0, 1))
-    vertices, indices = np.unique(np.rint((corners - origin) / _DETOUR_CELL_M).reshape(-1, 2), axis=0, return_inverse=True)
+    vertices, indices = np.unique(
+        np.rint((corners - origin) / _DETOUR_CELL_M).reshape(-1, 2), axis=0, return_inverse=True
+    )
     # Detour's y is up, and its polygons run the other way round.
-    polygons = np.hstack([indices.reshape(-1, 3)[:, ::-1], np.where(neighbours < 0, _DETOUR_WALL, neighbours)[:, [1, 0, 2]]])
+    polygons = np.hstack(
+        [indices.reshape(-1, 3)[:, ::-1], np.where(neighbours < 0, _DETOUR_WALL, neighbours)[:, [1, 0, 2]]]
+    )
     mesh = _pointer(_upright(vertices), np.uint16), len(vertices), _pointer(polygons, np.uint16), len(polygons)
     ours, theirs, agreeing = [], [], []
     for cloud, _, heading_rad in _situations(site):

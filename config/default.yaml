@@ -199,6 +199,8 @@ site:
   region_size_m: 40.0
   # Beacon adverts of this long make one scan, s.
   beacon_window_s: 2.0
+  # Size the error ellipse on held-out survey walks; it takes a third of a build.
+  calibrate_ellipse: true
   # Distance over which the radio model's errors are alike, m.
   residual_length_m: 20.0
   # How alike those errors are on neighbouring floors.

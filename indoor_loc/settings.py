@@ -150,6 +150,9 @@ class SiteSettings(Section):
     solver: Literal["least_squares", "genetic"] = choice("least_squares", "How Ebner's fits find unknown positions.")
     region_size_m: float = setting(40.0, 5, 1000, "Side of the square radio regions, where the plan draws none, m.")
     beacon_window_s: float = setting(2.0, 0.1, 60, "Beacon adverts of this long make one scan, s.")
+    calibrate_ellipse: bool = choice(
+        True, "Size the error ellipse on held-out survey walks; it takes a third of a build."
+    )
     residual_length_m: float = setting(20.0, 0.5, 100, "Distance over which the radio model's errors are alike, m.")
     residual_across_floors: float = setting(0.5, 0, 0.95, "How alike those errors are on neighbouring floors.")
     residual_noise: float = setting(0.6, 0.01, 100, "Variance of one scan's noise, relative to the model's error.")

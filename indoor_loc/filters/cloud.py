@@ -38,7 +38,7 @@ class Cloud:
         self._lines, self._neighbours, self._levels, self._links = _mesh_tables(site)
         self.x, self.y = np.full(count, site.points.xy[0, 0]), np.full(count, site.points.xy[0, 1])
         self.triangles = np.full(count, site.points.triangles[0], np.int32)
-        self.errors = np.zeros((5, count), np.float32)  # each particle's own idea of the sensors' errors
+        self.errors = np.zeros((kernels.ERRORS, count), np.float32)  # each particle's own idea of the sensors' errors
         self.step_scales[:] = 1
         self._noise = _noise_table(count)
         self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
@@ -147,10 +147,8 @@ class Cloud:
         drawn = kernels.systematic_draw(self.weights, survivors, self.random.random())
         if count > survivors:
             drawn = np.concatenate([drawn, kernels.systematic_draw(self.weights, count - survivors, 0.5)])
-        for name in ("x", "y", "triangles", "placed_at"):
-            setattr(self, name, kernels.gathered(getattr(self, name), drawn))
-        self.errors = kernels.gathered_columns(self.errors, drawn)
-        self.merits = kernels.gathered(self.weights, drawn) / self.weights.max()
+        state = kernels.survivors(drawn, self.x, self.y, self.triangles, self.placed_at, self.errors, self.weights)
+        self.x, self.y, self.triangles, self.placed_at, self.errors, self.merits = state
         self.weights = np.full(count, 1 / count)
         self.history.resampled(drawn)
         return np.arange(survivors, count)

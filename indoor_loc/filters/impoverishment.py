@@ -6,6 +6,7 @@ import numpy as np
 
 from indoor_loc.events import Array, Likelihood
 from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.step_kernels import wall_losses
 from indoor_loc.settings import FilterSettings
 
 _NEARBY_M = 0.7
@@ -38,8 +39,7 @@ class WallsAndDiversity:
         if aim:
             blocked_m[self._step_through(blocked_m, *aim)] = 0
         if settings.at_walls == "slide":
-            steps = np.minimum(blocked_m.astype(np.float32) / max(length_m, 0.3), 3)
-            cloud.weigh(np.exp(math.log(settings.wall_survival) * steps))
+            cloud.weigh(np.exp(wall_losses(blocked_m, max(length_m, 0.3), math.log(settings.wall_survival))))
         elif settings.at_walls == "remove":
             cloud.weigh(blocked_m == 0)
         if settings.at_walls == "redraw" or settings.divergence_reach:

@@ -8,6 +8,7 @@ from indoor_loc.events import Array
 _CLEARANCE_M = 1e-4
 _MOST_CROSSINGS = 200
 _MOST_SLIDES = 3
+ERRORS = 5  # of each particle: heading offset, step length factor, and three offsets of the magnetic field
 vectorised = numba.njit(cache=True, fastmath=True, error_model="numpy")
 
 
@@ -84,12 +85,21 @@ def gathered(values: Array, indices: Array) -> Array:
 
 
 @vectorised
-def gathered_columns(values: Array, indices: Array) -> Array:
-    found = np.empty((len(values), len(indices)), values.dtype)
-    for row in range(len(values)):
-        for place in range(len(indices)):
-            found[row, place] = values[row, np.uint32(indices[place])]
-    return found
+def survivors(
+    drawn: Array, x: Array, y: Array, triangles: Array, placed_at: Array, errors: Array, weights: Array
+) -> tuple[Array, Array, Array, Array, Array, Array]:
+    """The drawn particles' state, in one pass. Their weights come back relative to the heaviest."""
+    count, heaviest = len(drawn), 0.0
+    new_x, new_y, new_placed_at, merits = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    new_triangles, new_errors = np.empty(count, np.int32), np.empty((ERRORS, count), np.float32)
+    for place in range(count):
+        old = np.uint32(drawn[place])
+        new_x[place], new_y[place], new_triangles[place] = x[old], y[old], triangles[old]
+        new_placed_at[place], merits[place], heaviest = placed_at[old], weights[old], max(heaviest, weights[old])
+        for row in range(ERRORS):
+            new_errors[row, place] = errors[row, old]
+    merits *= 1 / heaviest
+    return new_x, new_y, new_triangles, new_placed_at, new_errors, merits
 
 
 @vectorised
@@ -98,9 +108,10 @@ def weigh(weights: Array, merits: Array, factors: Array) -> float:
     for particle in range(len(weights)):
         total += weights[particle] * factors[particle]
     if total > 1e-300:
+        scale = 1 / total
         for particle in range(len(weights)):
-            weights[particle] *= factors[particle] / total
-            merits[particle] *= factors[particle] / total
+            weights[particle] *= factors[particle] * scale
+            merits[particle] *= factors[particle] * scale
     return total
 
 

@@ -42,6 +42,14 @@ def stride_vectors(
 
 
 @vectorised
+def wall_losses(blocked_m: Array, step_m: float, loss_a_step: float) -> Array:
+    losses = np.empty(len(blocked_m), _F)
+    for particle in range(len(blocked_m)):
+        losses[particle] = _F(loss_a_step) * min(_F(blocked_m[particle]) * _F(1 / step_m), _F(3))
+    return losses
+
+
+@vectorised
 def mean_direction(angles_rad: Array, weights: Array) -> complex:
     x = y = _F(0)
     for particle in range(len(weights)):

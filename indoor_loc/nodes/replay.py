@@ -71,7 +71,7 @@ def run_replay(replay: Replay, domain: int, on_time: Callable[[float], None]) ->
         recorder, executor = RecorderNode(bag, replay.keep_particles), SingleThreadedExecutor()
         stack.callback(recorder.destroy_node)
         executor.add_node(recorder)
-        processes = stack.enter_context(_processes(replay, domain))
+        processes = stack.enter_context(node_processes(_parameters(replay), domain))
         while not signals and all(process.poll() is None for process in processes.values()):
             executor.spin_once(timeout_sec=0.1)
             if recorder.t is not None:
@@ -83,22 +83,26 @@ def run_replay(replay: Replay, domain: int, on_time: Callable[[float], None]) ->
     return Result(recorder.track, recorder.particles, bool(signals))
 
 
+def stage_parameters(site: Path, settings: Settings, seed: int) -> dict[str, dict[str, Any]]:
+    shared = {"site": str(site.resolve()), "use_sim_time": True}
+    nodes = {name: {**shared, **getattr(settings, name).model_dump()} for name in STAGES}
+    nodes["filter"]["seed"] = seed
+    return nodes
+
+
 def _parameters(replay: Replay) -> dict[str, dict[str, Any]]:
-    site = str(replay.site.resolve())
-    nodes = {
-        name: {"site": site, "use_sim_time": True, **getattr(replay.settings, name).model_dump()} for name in STAGES
-    }
-    nodes["filter"]["seed"] = replay.seed
-    return {**nodes, PLAYER: {"site": site, "bag": str(replay.recording.resolve()), "rate": replay.rate}}
+    player = {"site": str(replay.site.resolve()), "bag": str(replay.recording.resolve()), "rate": replay.rate}
+    return {**stage_parameters(replay.site, replay.settings, replay.seed), PLAYER: player}
 
 
 @contextmanager
-def _processes(replay: Replay, domain: int) -> Iterator[dict[str, subprocess.Popen]]:
+def node_processes(nodes: dict[str, dict[str, Any]], domain: int) -> Iterator[dict[str, subprocess.Popen]]:
+    """Starts each named node with its parameters, and stops them all at the end."""
     environment = {**os.environ, "ROS_DOMAIN_ID": str(domain), "OPENBLAS_NUM_THREADS": "1"}
     processes: dict[str, subprocess.Popen] = {}
     with TemporaryDirectory() as scratch:
         try:
-            for name, parameters in _parameters(replay).items():
+            for name, parameters in nodes.items():
                 path = Path(scratch, f"{name}.yaml")
                 path.write_text(yaml.safe_dump({name: {"ros__parameters": parameters}}), encoding="utf-8")
                 command = [sys.executable, "-m", f"indoor_loc.nodes.{name}", "--ros-args", "--params-file", str(path)]

@@ -90,6 +90,8 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
         walk_keys=tuple(walk_key(walk.known_points) for walk in walks),
         hash=digest.hexdigest()[:16],
     )
+    if not settings.site.calibrate_ellipse:
+        return site
     if widenings := calibrate_ellipse(site, walks, settings, progress):
         return replace(site, widenings=widenings)
     plan.notes.append(

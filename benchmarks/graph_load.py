@@ -1,0 +1,68 @@
+"""The nodes at real time over DDS: how late a pose comes, and how much processor they take."""
+
+import os
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+
+from indoor_loc.events import Imu
+from indoor_loc.messages import seconds
+from indoor_loc.nodes.replay import node_processes, private_domain, stage_parameters
+from indoor_loc.nodes.ros import ENCODER, TopicNode
+from indoor_loc.nodes.table import SENSOR_TOPICS, STAGES
+from indoor_loc.recordings.recording import Recording
+from indoor_loc.settings import Settings
+
+_CONNECT_TIMEOUT_S = 180
+
+
+class Load(NamedTuple):
+    delays_s: list[float]
+    core_shares: dict[str, float]
+
+
+def measure_load(site: Path, recording: Recording) -> Load:
+    """A step, and the pose that it causes, carry the stamp of the inertial sample that completed it."""
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    parameters = {name: {**own, "use_sim_time": False} for name, own in stage_parameters(site, Settings(), 0).items()}
+    with private_domain() as domain, node_processes(parameters, domain) as processes:
+        rclpy.init(args=[], domain_id=domain)
+        try:
+            return _play(recording, {name: psutil.Process(process.pid) for name, process in processes.items()})
+        finally:
+            rclpy.try_shutdown()
+
+
+def _play(recording: Recording, processes: dict[str, psutil.Process]) -> Load:
+    node, executor = TopicNode("phone"), SingleThreadedExecutor()
+    executor.add_node(node)
+    publishers = {topic: node.publisher_of(topic) for topic in SENSOR_TOPICS}
+    steps, sent_at, posed_at = [], {}, {}
+    node.listen("step", lambda step: steps.append(seconds(step.header.stamp)))
+    node.listen("pose", lambda pose: posed_at.setdefault(seconds(pose.header.stamp), time.perf_counter()))
+
+    def spin_until(moment: float) -> None:
+        while (left_s := moment - time.perf_counter()) > 0:
+            executor.spin_once(timeout_sec=left_s)
+
+    deadline = time.perf_counter() + _CONNECT_TIMEOUT_S
+    while node.count_publishers("/diagnostics") < len(STAGES):
+        if time.perf_counter() > deadline:
+            raise RuntimeError("the nodes did not start")
+        spin_until(time.perf_counter() + 0.2)
+    spin_until(time.perf_counter() + 2)
+    items = [(topic, event) for topic, event in recording.by_topic() if topic in publishers]
+    used_s, began = {name: sum(process.cpu_times()[:2]) for name, process in processes.items()}, time.perf_counter()
+    for topic, event in items:
+        message = ENCODER.encode(topic, event)
+        spin_until(began + event.t - items[0][1].t)
+        if isinstance(event, Imu):
+            sent_at[seconds(message.header.stamp)] = time.perf_counter()
+        publishers[topic].publish(message)
+    elapsed_s = time.perf_counter() - began
+    shares = {name: (sum(process.cpu_times()[:2]) - used_s[name]) / elapsed_s for name, process in processes.items()}
+    return Load([posed_at[t] - sent_at[t] for t in steps if t in posed_at and t in sent_at], shares)

@@ -1,0 +1,151 @@
+"""Writes the tables of docs/performance.md: `python benchmarks/performance.py [DATA [BASELINE]]`.
+
+DATA holds the sets that docs/data.md describes. Without it, the simulated sample site is measured, and nothing is
+written. BASELINE is another localizer's Python script with the same `site build` and `locate` commands.
+"""
+
+import os
+import subprocess
+import sys
+import time
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from graph_load import measure_load
+from indoor_loc.events import Scan
+from indoor_loc.pipeline import Input, Localizer
+from indoor_loc.recordings.reader import find_recordings, read_recording
+from indoor_loc.settings import FilterSettings, Settings
+from indoor_loc.site.folder import load_site
+from indoor_loc.site.site import Site
+from indoor_loc.text import read_text
+from pages import replace_tables, table
+from updates import move_s, seconds_of, update_s
+
+ROOT = Path(__file__).resolve().parents[1]
+OURS = (sys.executable, "-m", "indoor_loc")
+_LOCATE_ROUNDS = 3
+
+
+def command_cost(*command: str | Path) -> tuple[float, float]:
+    """Seconds, and the peak of resident memory in MB."""
+    started, process = time.perf_counter(), subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    errors = process.stderr.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(errors.decode())
+    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
+
+
+def build_s(program: tuple[str, ...], plan: Path, survey: Path, site: Path, *more: str) -> float:
+    return command_cost(*program, "site", "build", "--plan", plan, "--survey", survey, "--out", site, *more)[0]
+
+
+def row(what: str, ours: float, beside: str, theirs: float, unit: str) -> list[str]:
+    return [what, f"{ours:.3g} {unit}", beside, f"{theirs:.3g} {unit}", f"{ours / theirs:.3g}"]
+
+
+def beside_baseline(data: Path, baseline: tuple[str, ...], scratch: Path, our_build_s: float) -> Iterator[list[str]]:
+    mall = data / "mall-a"
+    their_s = build_s(baseline, mall / "plan", mall / "survey", scratch / "baseline")
+    yield row("`site build`", our_build_s, "the baseline", their_s, "s")
+    alone_s = build_s(OURS, mall / "plan", mall / "survey", scratch / "site", "--jobs", "1")
+    yield row("`site build --jobs 1`", alone_s, "the baseline", their_s, "s")
+    walks = []
+    for number, path in enumerate(find_recordings([mall / "test"])):
+        walks.append(scratch / f"{number}.txt")
+        walks[-1].write_text(read_text(path), encoding="utf-8")
+
+    def locate_s(program: tuple[str, ...], site: str) -> float:
+        with TemporaryDirectory() as out:
+            return command_cost(*program, "locate", scratch / site, *walks, "--out", Path(out, "tracks"))[0]
+
+    rounds = [(locate_s(OURS, "site"), locate_s(baseline, "baseline")) for _ in range(_LOCATE_ROUNDS)]
+    ours, theirs = np.median(rounds, axis=0)
+    yield row(f"`locate`, {len(walks)} walks, one job", ours, "the baseline", theirs, "s")
+
+
+def repeated(events: list[Input], times: int) -> Iterator[Input]:
+    for lap in range(times):
+        shift_s = lap * (events[-1].t - events[0].t + 0.02)
+        for event in events:
+            shifted = event._replace(t=event.t + shift_s)
+            yield shifted._replace(last_seen=shifted.last_seen + shift_s) if isinstance(shifted, Scan) else shifted
+
+
+def scaling(site: Site, events: list[Input]) -> Iterator[list[str]]:
+    def run_s(particles: int, laps: int) -> float:
+        walk, settings = list(repeated(events, laps)), Settings(filter=FilterSettings(particles=particles))
+        return min(seconds_of(lambda: Localizer(site, settings).run(walk)) for _ in range(2))
+
+    yield row("a walk with 500,000 particles", run_s(500_000, 1), "50,000", run_s(50_000, 1), "s")
+    yield row("the walk ten times over", run_s(5000, 10), "once", run_s(5000, 1), "s")
+
+    def peak_mb(laps: int) -> float:
+        tracemalloc.start()
+        localizer = Localizer(site)
+        for event in repeated(events, laps):
+            localizer.update(event)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak / 1e6
+
+    yield row("peak of live memory, ten times over", peak_mb(10), "once", peak_mb(1), "MB")
+
+
+def main(data: Path | None, baseline: Path | None, scratch: Path) -> None:
+    samples = ROOT / "rosbag_samples"
+    plan, survey, walks = (samples / name for name in ("plan.geojson", "survey", "walks"))
+    if data:
+        plan, survey, walks = (data / "mall-a" / name for name in ("plan", "survey", "test"))
+    build_s(OURS, samples / "plan.geojson", samples / "survey", scratch / "site")  # compiles the kernels
+    our_build_s = build_s(OURS, plan, survey, scratch / "site")
+    site, recordings = load_site(scratch / "site"), [read_recording(path) for path in find_recordings([walks])]
+    longest = max(recordings, key=lambda recording: recording.duration_s)
+
+    ours, plain = update_s(site)
+    ratios = [row("one update of 5,000 particles", 1e3 * ours, "NumPy and shapely", 1e3 * plain, "ms")]
+    if moves := move_s(site):
+        ratios.append(row("moving one particle", 1e9 * moves[0], "Detour's raycast", 1e9 * moves[1], "ns"))
+    ratios += scaling(site, longest.events())
+    busy_s = sum(seconds_of(partial(Localizer(site).run, recording.events())) for recording in recordings)
+    walkers = sum(recording.duration_s for recording in recordings) / busy_s
+    delays_s, shares = measure_load(scratch / "site", longest)
+    median_ms, worst_ms = 1e3 * np.percentile(delays_s, [50, 99])
+    by_node = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
+    costs = [
+        ["delay from a step's last sample to its `pose`, median", f"{median_ms:.1f} ms"],
+        [f"the same, 99th percentile of {len(delays_s)} steps", f"{worst_ms:.1f} ms"],
+        ["the nodes' share of one core at real time", f"{sum(shares.values()):.0%}: {by_node}"],
+        ["walkers that one core carries in one process", f"{walkers:.0f}"],
+    ]
+    if data and baseline:
+        ratios += beside_baseline(data, (sys.executable, str(baseline)), scratch, our_build_s)
+    if data:
+        mall, folder = data / "mall-b", scratch / "mall-b"
+        build_s(OURS, mall / "plan", mall / "survey", folder)
+        peak_mb = command_cost(*OURS, "locate", folder, mall / "test", "--out", scratch)[1]
+        disk_mb = sum(path.stat().st_size for path in folder.rglob("*")) / 1e6
+        costs += [
+            ["the mall-b site on disk", f"{disk_mb:.0f} MB"],
+            ["peak memory of `locate` on it", f"{peak_mb:.0f} MB"],
+        ]
+    tables = {
+        "ratios": table(["what", "takes", "beside", "takes", "ratio"], ratios),
+        "costs": table(["what", "measured"], costs),
+    }
+    if data:
+        replace_tables(ROOT / "docs" / "performance.md", tables)
+    else:
+        print("On the simulated sample site:", *tables.values(), sep="\n\n")
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        given = [Path(argument).resolve() for argument in sys.argv[1:3]]
+        main(*[*given, None, None][:2], Path(folder))

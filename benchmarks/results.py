@@ -1,0 +1,94 @@
+"""Writes the tables of docs/results.md: `python benchmarks/results.py DATA`."""
+
+import multiprocessing
+import os
+import random
+import sys
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the cores go to separate sets
+
+import numpy as np
+
+from indoor_loc.evaluation.batch import run_track
+from indoor_loc.evaluation.metrics import PointError, point_errors, summarize
+from indoor_loc.progress import silent
+from indoor_loc.recordings.reader import find_recordings, read_recording
+from indoor_loc.settings import Settings, SiteSettings
+from indoor_loc.site.plan_reader import read_plan
+from indoor_loc.site.site import Site
+from indoor_loc.survey.builder import assemble_site
+from indoor_loc.survey.walks import SurveyWalk, read_survey
+from pages import replace_tables, table, with_interval
+from runs import SETS, without_motion_samples
+
+SHARES = {"all": 1, "a half": 2, "a quarter": 4, "a tenth": 10}
+
+
+def thinned(walks: list[SurveyWalk], divisor: int) -> list[SurveyWalk]:
+    """A random share of each floor's walks, and at least one."""
+    floors: dict[frozenset[str], list[SurveyWalk]] = {}
+    for walk in walks:
+        floors.setdefault(frozenset(point.floor for point in walk.known_points), []).append(walk)
+    return [walk for own in floors.values() for walk in random.Random(0).sample(own, max(round(len(own) / divisor), 1))]
+
+
+def measure(folder: Path) -> tuple[list[list[str]], list[str]]:
+    """The set's rows of the position table, and its column of the survey table."""
+    survey = read_survey([folder / "survey"], Settings(), silent)[0]
+
+    def build(walks: list[SurveyWalk], settings: Settings) -> Site:
+        return assemble_site(read_plan(folder / "plan") if (folder / "plan").exists() else None, walks, settings)
+
+    whole = build(survey, Settings())
+    recordings = map(read_recording, find_recordings([folder / "test"]))
+    tests = [(without_motion_samples(whole, recording, Settings()), recording.truth) for recording in recordings]
+
+    def errors(site: Site, smooth: bool) -> list[list[PointError]]:
+        return [
+            point_errors(run_track(site, events, Settings(), 0, smooth), truth, site.plan, smooth)
+            for events, truth in tests
+        ]
+
+    rows, column = [], []
+    for smooth in (False, True):
+        walks = errors(whole, smooth)
+        metres = [np.array([error.horizontal_m for error in walk]) for walk in walks]
+        figures = summarize([error for walk in walks for error in walk])
+        others = "{mean_m:.2f}|{q95_m:.1f}|{floor_accuracy:.1%}|{ipin_m:.2f}|{coverage:.0%}".format(**figures).split(
+            "|"
+        )
+        rows.append(
+            [
+                folder.name,
+                "smoothed" if smooth else "live",
+                figures["points"],
+                with_interval(metres, 50),
+                with_interval(metres, 75),
+                *others,
+            ]
+        )
+    for divisor in SHARES.values():
+        kept = survey if divisor == 1 else thinned(survey, divisor)
+        site = whole if divisor == 1 else build(kept, Settings(site=SiteSettings(calibrate_ellipse=False)))
+        minutes = sum(walk.known_points[-1].t - walk.known_points[0].t for walk in kept) / 60
+        figures = summarize([error for walk in errors(site, False) for error in walk])
+        column.append("{:.0f} min: {median_m:.1f} / {q75_m:.1f} / {floor_accuracy:.0%}".format(minutes, **figures))
+    return rows, column
+
+
+def main(data: Path) -> None:
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        rows, columns = zip(*pool.map(measure, [data / name for name in SETS], chunksize=1), strict=True)
+    head = ["set", "track", "points", "median", "q75", "mean", "q95", "right floor", "IPIN", "in the 95 % ellipse"]
+    tables = {
+        "position": table(head, [row for own in rows for row in own]),
+        "survey": table(["survey", *SETS], list(zip(SHARES, *columns, strict=True))),
+    }
+    replace_tables(Path(__file__).parents[1] / "docs" / "results.md", tables)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))
