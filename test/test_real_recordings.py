@@ -14,9 +14,10 @@ def test_the_museum_with_no_plan(cli, tmp_path):
     museum = REAL_DATA / "museum"
     assert cli("site", "build", "--survey", museum / "survey", "--out", tmp_path / "site")[0] == 0
     figures = json.loads(cli("evaluate", tmp_path / "site", museum / "test", "--json", "--jobs", 2)[1])
-    assert figures["median_m"] <= 3.0
-    assert figures["q75_m"] <= 5.0
-    assert figures["floor_accuracy"] >= 0.95
+    assert figures["median_m"] <= 2.5
+    assert figures["q75_m"] <= 4.0
+    assert figures["floor_accuracy"] >= 0.98
+    assert 0.9 <= figures["coverage"] <= 0.99
     for name, walk in figures["recordings"].items():
         assert walk["floors"] == walk["true_floors"], name
 

@@ -9,7 +9,7 @@ class Novelty:
         self._counted: dict[str, float] = {}  # of each source: the weights given so far, faded by distance
 
     def walk(self, length_m: float) -> None:
-        kept = math.exp(-length_m / self._shared_over_m) if self._shared_over_m else 0.0
+        kept = math.exp(-length_m / self._shared_over_m) if self._shared_over_m else 1.0
         self._counted = {source: counted * kept for source, counted in self._counted.items()}
 
     def forget(self) -> None:
@@ -17,7 +17,7 @@ class Novelty:
 
     def weight(self, source: str) -> float:
         """1 for the first. On one spot, n measurements add up to about the root of n."""
-        counted = self._counted.get(source, 0.0)
+        counted = self._counted.get(source, 0.0) if self._shared_over_m else 0.0
         weight = 1 / (1 + 2 * counted)
         self._counted[source] = counted + weight
         return weight

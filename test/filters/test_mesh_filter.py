@@ -51,6 +51,15 @@ def test_late_evidence_applies_to_where_the_walker_was(hall):
     assert pose.x == pytest.approx(47, abs=0.7)
 
 
+def test_scans_on_one_spot_count_as_the_root_of_their_number(hall):
+    for shared_error_m, counted in ((20, 5), (0, 25)):
+        tracker = MeshFilter(hall, FilterSettings(shared_error_m=shared_error_m, smallest_sigma_m=0.01))
+        for scan in range(25):
+            tracker.on_activity(Activity(scan, "standing", 0.0))
+            pose = tracker.on_likelihood(field_at(hall, scan + 0.5, 0, 50, 20, sigma_m=8))
+        assert pose.cov_xx == pytest.approx(8**2 / counted, rel=0.2)
+
+
 def test_it_recovers_from_a_wrong_place(hall):
     tracker = MeshFilter(hall, FilterSettings())
     tracker.on_likelihood(field_at(hall, 0.0, 0, 10, 10))
