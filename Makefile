@@ -35,5 +35,5 @@ $(INSTALLED): pyproject.toml setup.py requirements.txt CMakeLists.txt $(wildcard
 		|| { echo "Python's venv module or headers are missing: sudo apt install python3-venv python3-dev"; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing into .venv; this compiles the ROS messages and takes a few minutes."
-	$(BIN)/pip install --quiet --editable '.[test,lint,bench]'
+	$(BIN)/pip install --quiet --editable '.[test,lint]'
 	touch $@

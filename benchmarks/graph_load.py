@@ -28,7 +28,7 @@ class Load(NamedTuple):
 def measure_load(site: Path, recording: Recording) -> Load:
     """A step, and the pose that it causes, carry the stamp of the inertial sample that completed it."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    parameters = {name: {**own, "use_sim_time": False} for name, own in stage_parameters(site, Settings(), 0).items()}
+    parameters = stage_parameters(site, Settings(), 0, use_sim_time=False)
     with private_domain() as domain, node_processes(parameters, domain) as processes:
         rclpy.init(args=[], domain_id=domain)
         try:
@@ -38,7 +38,7 @@ def measure_load(site: Path, recording: Recording) -> Load:
 
 
 def _play(recording: Recording, processes: dict[str, psutil.Process]) -> Load:
-    node, executor = TopicNode("phone"), SingleThreadedExecutor()
+    node, executor = TopicNode("bench"), SingleThreadedExecutor()
     executor.add_node(node)
     publishers = {topic: node.publisher_of(topic) for topic in SENSOR_TOPICS}
     steps, sent_at, posed_at = [], {}, {}

@@ -12,10 +12,10 @@ import numpy as np
 
 from indoor_loc.evaluation.batch import run_track
 from indoor_loc.evaluation.metrics import PointError, point_errors, summarize
+from indoor_loc.plans.reader import read_plan
 from indoor_loc.progress import silent
 from indoor_loc.recordings.reader import find_recordings, read_recording
 from indoor_loc.settings import Settings, SiteSettings
-from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.site import Site
 from indoor_loc.survey.builder import assemble_site
 from indoor_loc.survey.walks import SurveyWalk, read_survey

@@ -24,12 +24,12 @@ from indoor_loc.events import Scan
 from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
 from indoor_loc.pipeline import Input, Sensing
+from indoor_loc.plans.reader import read_plan
 from indoor_loc.progress import silent
 from indoor_loc.recordings.reader import find_recordings, read_recording
 from indoor_loc.recordings.recording import Recording
 from indoor_loc.settings import ActivitySettings, PdrSettings, Settings
 from indoor_loc.site.folder import save_site
-from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.site import Site
 from indoor_loc.survey.builder import assemble_site
 from indoor_loc.survey.walks import read_survey

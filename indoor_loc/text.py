@@ -1,10 +1,13 @@
-"""The one place where users' text files are opened, unpacked and decoded."""
+"""The one place where users' text files are opened, unpacked, decoded and replaced."""
 
 import codecs
 import gzip
 import json
 import lzma
+import os
+import uuid
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +24,10 @@ _BYTE_ORDER_MARKS = {
 
 
 _AS_WINDOWS_1252 = "indoor_loc.cp1252"
+
+
+class EmptyFileError(IndoorLocError):
+    pass
 
 
 def _as_windows_1252(error: Any) -> tuple[str, int]:
@@ -60,7 +67,7 @@ def read_text(path: Path, guess_code_page: bool = True) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         raise IndoorLocError(f"{path}:{line}: not UTF-8 text; save the file as UTF-8") from error
     if not text or text.isspace():
-        raise IndoorLocError(f"{path}: the file is empty")
+        raise EmptyFileError(f"{path}: the file is empty")
     if "\0" in text[:1024]:
         raise IndoorLocError(f"{path}: a binary file, where text was expected")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
@@ -75,6 +82,23 @@ def read_json(path: Path) -> Any:
         raise IndoorLocError(f"{path}:{error.lineno}: {cause}") from error
     except RecursionError as error:
         raise IndoorLocError(f"{path}: the JSON is nested too deeply") from error
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """A failure leaves what was there."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise IndoorLocError(f"{path}: cannot be written ({error.strerror})") from error
 
 
 def _decode(data: bytes, errors: str) -> str:

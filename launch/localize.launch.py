@@ -3,7 +3,7 @@
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
-from indoor_loc.nodes.launching import argument, localization_actions
+from indoor_loc.nodes.launching import argument, localization_actions, phone_actions
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -11,5 +11,6 @@ def generate_launch_description() -> LaunchDescription:
         [
             DeclareLaunchArgument("use_sim_time", default_value="false", description="Follow /clock."),
             *localization_actions(argument("use_sim_time", bool)),
+            *phone_actions(),
         ]
     )

@@ -1,9 +1,10 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import settings
 
-from helpers import SAMPLES
+from helpers import REAL_DATA, SAMPLES
 from indoor_loc.cli.main import main
 from indoor_loc.site.folder import load_site, save_site
 from indoor_loc.survey.builder import build_site
@@ -26,6 +27,13 @@ def site(site_path):
     return load_site(site_path)
 
 
+@pytest.fixture(scope="session")
+def museum_site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("museum") / "site"
+    save_site(build_site(None, [REAL_DATA / "museum" / "survey"], jobs=2), folder)
+    return folder
+
+
 @pytest.fixture
 def cli(capsys):
     """Runs the command, and returns its exit status, standard output and standard error."""
@@ -36,3 +44,23 @@ def cli(capsys):
         return (ended.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def page():
+    """A page in a real Chromium. An error in its scripts, or a request that leaves this machine, fails the test."""
+    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
+        pytest.skip("Chromium is not installed: sudo apt install chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, chromium_sandbox=os.geteuid() != 0)
+        page, problems = browser.new_context(viewport={"width": 1280, "height": 800}).new_page(), []
+        page.on("pageerror", problems.append)
+        page.on(
+            "request", lambda r: r.url.startswith(("http://127.0.0.1:", "file:", "data:")) or problems.append(r.url)
+        )
+        page.set_default_timeout(120_000)
+        yield page
+        browser.close()
+    assert not problems

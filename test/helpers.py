@@ -1,5 +1,11 @@
 import csv
 import json
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -47,3 +53,26 @@ def median_distance_m(track, reference):
         np.array([[row[k] for k in "txy"] for row in rows], float).T for rows in (track, reference)
     )
     return np.median(np.hypot(x - np.interp(t, t0, x0), y - np.interp(t, t0, y0)))
+
+
+@contextmanager
+def running(*arguments):
+    """A command that serves a page, and the first URL that it prints. It is ended as Ctrl-C would."""
+    environment = {key: value for key, value in os.environ.items() if key != "ROS_DOMAIN_ID"}
+    command = [sys.executable, "-m", "indoor_loc", *map(str, arguments), "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
+        try:
+            yield re.search(r"http://[\d.:]+", process.stdout.readline())[0]
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert process.returncode == 0
+
+
+def look(page, name):
+    """With SCREENSHOTS set to a folder, saves the page at desktop and phone width. Nothing may stick out sideways."""
+    for width, height in ((390, 780), (1280, 800)):
+        page.set_viewport_size({"width": width, "height": height})
+        page.wait_for_timeout(300)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.screenshot(path=Path(folder, f"{name}-{width}.png"), full_page=True)

@@ -10,10 +10,9 @@ from helpers import REAL_DATA, needs_real_data, read_csv
 pytestmark = needs_real_data
 
 
-def test_the_museum_with_no_plan(cli, tmp_path):
+def test_the_museum_with_no_plan(cli, museum_site):
     museum = REAL_DATA / "museum"
-    assert cli("site", "build", "--survey", museum / "survey", "--out", tmp_path / "site")[0] == 0
-    figures = json.loads(cli("evaluate", tmp_path / "site", museum / "test", "--json", "--jobs", 2)[1])
+    figures = json.loads(cli("evaluate", museum_site, museum / "test", "--json", "--jobs", 2)[1])
     assert figures["median_m"] <= 2.5
     assert figures["q75_m"] <= 4.0
     assert figures["floor_accuracy"] >= 0.98

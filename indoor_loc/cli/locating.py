@@ -4,13 +4,14 @@ import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from indoor_loc.cli.console import show_progress, warn
 from indoor_loc.cli.options import (
     Config,
+    Facing,
     Jobs,
     Json,
     Method,
@@ -20,6 +21,7 @@ from indoor_loc.cli.options import (
     Seed,
     SitePath,
     Smooth,
+    Start,
     settings_from,
 )
 from indoor_loc.errors import IndoorLocError
@@ -31,8 +33,11 @@ if TYPE_CHECKING:
 def locate(
     site_path: SitePath,
     recordings: RecordingPaths,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write one CSV track a recording.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write one track a recording.")],
+    kind: Annotated[Literal["csv", "geojson", "tum"], typer.Option("--format", help="The tracks' format.")] = "csv",
     smooth: Smooth = False,
+    start: Start = None,
+    facing: Facing = None,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
@@ -42,8 +47,9 @@ def locate(
 ) -> None:
     """Write the track of each recording."""
     from indoor_loc.evaluation.batch import locate_all, open_site
-    from indoor_loc.evaluation.track_file import write_track
+    from indoor_loc.evaluation.track_file import WRITERS
     from indoor_loc.evaluation.workers import Workers
+    from indoor_loc.guidance.places import start_pose
     from indoor_loc.recordings.reader import find_recordings
     from indoor_loc.recordings.recording import recording_name
 
@@ -51,12 +57,15 @@ def locate(
     sources: dict[str, Path] = {}
     for path in paths:
         if (other := sources.setdefault(recording_name(path), path)) != path:
-            raise IndoorLocError(f"{other} and {path} would both be written to {recording_name(path)}.csv; rename one")
+            raise IndoorLocError(
+                f"{other} and {path} would both be written to {recording_name(path)}.{kind}; rename one"
+            )
     out.mkdir(parents=True, exist_ok=True)
     failures: list[str] = []
-    outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth)
+    begin = start_pose(site.plan, start, facing) if start else None
+    outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth, begin)
     for outcome in _successes(outcomes, paths, failures):
-        write_track(out / f"{recording_name(outcome.path)}.csv", map(site.location_of, outcome.track))
+        WRITERS[kind](out / f"{recording_name(outcome.path)}.{kind}", map(site.location_of, outcome.track))
     print(f"{len(paths) - len(failures)} track(s) in {out}")
     _exit_on(failures)
 
@@ -66,7 +75,13 @@ def evaluate(
     recordings: RecordingPaths,
     as_json: Json = False,
     by_area: Annotated[bool, typer.Option("--areas", help="List the score of each area, worst first.")] = False,
+    report: Annotated[Path | None, typer.Option(metavar="PAGE.html", help="Write a page of tracks and errors.")] = None,
+    compare: Annotated[
+        list[str] | None, typer.Option(metavar="METHOD", help="Another method for the page; may be repeated.")
+    ] = None,
     smooth: Smooth = False,
+    start: Start = None,
+    facing: Facing = None,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
@@ -79,14 +94,19 @@ def evaluate(
     from indoor_loc.evaluation.batch import locate_all, open_site
     from indoor_loc.evaluation.metrics import PointError, floor_sequences, point_errors, sightings, summarize
     from indoor_loc.evaluation.workers import Workers
+    from indoor_loc.guidance.places import start_pose
     from indoor_loc.recordings.reader import find_recordings
 
     settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
     failures: list[str] = []
     errors: list[PointError] = []
     matches: list[AreaMatch] = []
-    walks, floors = {}, {}
-    outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth)
+    walks, floors, scored = {}, {}, []
+    others = {name: settings_from(name, None, None) for name in compare or ()}
+    if others and not report:
+        raise IndoorLocError("--compare needs --report")
+    begin = start_pose(site.plan, start, facing) if start else None
+    outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth, begin)
     for outcome in _successes(outcomes, paths, failures):
         try:
             if len(outcome.truth) < 2:
@@ -96,6 +116,7 @@ def evaluate(
             failures.append(f"{outcome.path}: {error}")
             continue
         matched = area_matches(site, sightings(outcome.track, outcome.truth, site.plan, smooth))
+        scored += [outcome] if report else []
         errors, matches = errors + found, matches + matched
         walks[str(outcome.path)] = summarize(found) | match_scores(matched)
         floors[str(outcome.path)] = floor_sequences(outcome.track, outcome.truth)
@@ -108,11 +129,24 @@ def evaluate(
         print("Area match score: {area_match:.2f} strict, {area_match_relaxed:.2f} relaxed".format(**overall))
         for name, scores in scores_by_area(site, matches).items() if by_area else ():
             print("{points:6}  {area_match:.2f} strict  {area_match_relaxed:.2f} relaxed ".format(**scores), name)
-        for name, visited in floors.items():
-            if max(map(len, visited.values())) > 1:
-                found_floors, true_floors = (" → ".join(names) for names in visited.values())
-                print(f"{name}\n  floors found: {found_floors}\n  true floors:  {true_floors}")
+        _print_floor_changes(floors)
+    if report and scored:
+        from indoor_loc.evaluation.report import write_report
+
+        by_method = {method + (", changed" if config or overrides else ""): scored}
+        paths = [outcome.path for outcome in scored]
+        for name, own in others.items():
+            outcomes = locate_all(site_path, paths, own, seed, Workers(jobs, scheduler), smooth, begin)
+            by_method[name] = [outcome for _, outcome in zip(show_progress(paths, name), outcomes, strict=True)]
+        write_report(report, site_path.resolve().name, site.plan, by_method, settings, smooth)
     _exit_on(failures)
+
+
+def _print_floor_changes(floors: dict[str, dict[str, list[str]]]) -> None:
+    for name, visited in floors.items():
+        if max(map(len, visited.values())) > 1:
+            found_floors, true_floors = (" → ".join(names) for names in visited.values())
+            print(f"{name}\n  floors found: {found_floors}\n  true floors:  {true_floors}")
 
 
 def score_table(scores: dict[str, dict[str, float]]) -> str:

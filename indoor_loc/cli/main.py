@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from indoor_loc.cli import locating, recordings, replaying, routing, sites, tuning
+from indoor_loc.cli import locating, recordings, replaying, routing, serving, sites, tuning
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.evaluation.workers import spare_the_collector
 
@@ -28,6 +28,8 @@ for command in (
     locating.evaluate,
     tuning.tune,
     replaying.replay,
+    serving.live,
+    serving.edit,
     routing.route,
 ):
     app.command()(command)

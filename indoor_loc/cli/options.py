@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from indoor_loc.errors import IndoorLocError
+
 if TYPE_CHECKING:
+    from indoor_loc.plans.gis import Hints
     from indoor_loc.settings import Settings
 
 SitePath = Annotated[Path, typer.Argument(metavar="SITE", help="A folder made by `site build`.")]
@@ -19,6 +22,18 @@ Overrides = Annotated[
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the filter's random numbers.")]
 Jobs = Annotated[int, typer.Option(min=1, help="Recordings to work on at once.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
+KindMap = Annotated[
+    list[str] | None,
+    typer.Option("--map", metavar="VALUE=KIND", help="What a value in a GIS plan means; may be repeated."),
+]
+KindFrom = Annotated[
+    str, typer.Option(metavar="PROPERTY", help="The property of a GIS plan that says what a feature is.")
+]
+FloorFrom = Annotated[str, typer.Option(metavar="PROPERTY", help="The property of a GIS plan that names the floor.")]
+Start = Annotated[str | None, typer.Option(metavar="PLACE", help="Where the walk begins: a name, or x,y,floor.")]
+Facing = Annotated[
+    float | None, typer.Option(metavar="DEGREES", min=-360, max=360, help="With --start: clockwise from north.")
+]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Let each pose use the whole recording.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -27,3 +42,12 @@ def settings_from(method: str, config: Path | None, overrides: list[str] | None)
     from indoor_loc.config import load_settings, parse_overrides
 
     return load_settings(method, config, parse_overrides(overrides or []))
+
+
+def hints_from(kind_map: list[str] | None, kind_from: str, floor_from: str) -> "Hints":
+    from indoor_loc.plans.gis import Hints
+
+    if wrong := [text for text in kind_map or () if "=" not in text]:
+        raise IndoorLocError(f"--map {wrong[0]}: expected VALUE=KIND, such as Flur=corridor")
+    pairs = (text.rpartition("=") for text in kind_map or ())
+    return Hints({value.strip(): kind.strip().lower() for value, _, kind in pairs}, kind_from, floor_from)

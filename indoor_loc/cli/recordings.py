@@ -28,6 +28,7 @@ def inspect(
         return
     warn(found["warnings"])
     print("{duration_s:.1f} s, {steps} steps, {distance_m} m, {known_points} known points".format(**found))
+    print(f"Good for: {'; '.join(found['good_for']) or 'nothing'}")
     for name, sensor in found["sensors"].items():
         print(f"  {name:14} {sensor['count']:8} at {sensor['rate_hz']:g} Hz")
     for span in found["activities"]:

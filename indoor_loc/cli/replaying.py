@@ -3,7 +3,8 @@
 import importlib
 import os
 import sys
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,7 +48,7 @@ def replay(
     if out:  # found out now, and not after the whole replay
         out.parent.mkdir(parents=True, exist_ok=True)
         out.open("a").close()
-    result = _play(Replay(site_path, path, settings, seed, rate, record), recording, os.environ.get("ROS_DOMAIN_ID"))
+    result = _play(Replay(site_path, path, settings, seed, rate, record), recording, may_choose_domain=True)
     if out:
         write_track(out, result.track)
     if result.track:
@@ -83,7 +84,7 @@ def demo(
     site = build_site(samples / "plan.geojson", [samples / "survey"], progress=show_progress)
     save_site(site, out / "site")
     recording = read_recording(samples / "walks" / "stairs-and-lift")
-    result = _play(Replay(out / "site", recording.path, Settings(), rate=rate, keep_particles=True), recording, None)
+    result = _play(Replay(out / "site", recording.path, Settings(), rate=rate, keep_particles=True), recording, False)
     if result.interrupted or not result.particles:
         raise IndoorLocError("the replay was interrupted" if result.interrupted else "the nodes published no pose")
 
@@ -107,11 +108,22 @@ def _require_nodes() -> None:
         ) from error
 
 
-def _play(job: "Replay", recording: "Recording", chosen_domain: str | None) -> "Result":
-    from indoor_loc.nodes.replay import private_domain, run_replay
+@contextmanager
+def ros_domain(may_be_chosen: bool = True) -> Iterator[int]:
+    _require_nodes()
+    from indoor_loc.nodes.replay import private_domain
 
-    if chosen_domain and not chosen_domain.isdigit():
-        raise IndoorLocError(f"ROS_DOMAIN_ID is {chosen_domain!r}, expected a number")
+    chosen = os.environ.get("ROS_DOMAIN_ID") if may_be_chosen else None
+    if chosen and not chosen.isdigit():
+        raise IndoorLocError(f"ROS_DOMAIN_ID is {chosen!r}, expected a number")
+    with nullcontext(int(chosen)) if chosen else private_domain() as domain:
+        print(f"Starting the nodes on ROS_DOMAIN_ID={domain}.", file=sys.stderr)
+        yield domain
+
+
+def _play(job: "Replay", recording: "Recording", may_choose_domain: bool) -> "Result":
+    from indoor_loc.nodes.replay import run_replay
+
     start_t = min(t[0] for t in recording.stamps().values())
     seconds = show_progress(range(int(recording.duration_s)), "Replaying, in seconds")
     reached = -1
@@ -121,9 +133,5 @@ def _play(job: "Replay", recording: "Recording", chosen_domain: str | None) -> "
         while reached < t - start_t - 1:
             reached = next(seconds, sys.maxsize)
 
-    with nullcontext(int(chosen_domain)) if chosen_domain else private_domain() as domain:
-        print(f"Starting the player and the nodes on ROS_DOMAIN_ID={domain}.", file=sys.stderr)
-        try:
-            return run_replay(job, domain, on_time)
-        finally:
-            seconds.close()
+    with ros_domain(may_choose_domain) as domain, closing(seconds):
+        return run_replay(job, domain, on_time)

@@ -1,5 +1,6 @@
 """`site build` and `site show`."""
 
+import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,7 +8,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indoor_loc.cli.console import show_progress, warn
-from indoor_loc.cli.options import Config, Method, Overrides, SitePath, settings_from
+from indoor_loc.cli.options import (
+    Config,
+    FloorFrom,
+    Json,
+    KindFrom,
+    KindMap,
+    Method,
+    Overrides,
+    SitePath,
+    hints_from,
+    settings_from,
+)
 from indoor_loc.errors import IndoorLocError
 
 if TYPE_CHECKING:
@@ -16,10 +28,13 @@ if TYPE_CHECKING:
 
 def build(
     out: Annotated[Path, typer.Option(metavar="SITE", help="The folder to write.")],
-    plan: Annotated[Path | None, typer.Option(metavar="PATH", help="A GeoJSON plan, or a mall plan folder.")] = None,
+    plan: Annotated[Path | None, typer.Option(metavar="PATH", help="GeoJSON, IMDF, OSM, or ROS maps.")] = None,
     survey: Annotated[
         list[Path] | None, typer.Option(metavar="PATH...", help="Walks with known points, or folders of them.")
     ] = None,
+    kind_map: KindMap = None,
+    kind_from: KindFrom = "",
+    floor_from: FloorFrom = "",
     config: Config = None,
     overrides: Overrides = None,
     jobs: Annotated[
@@ -31,9 +46,8 @@ def build(
     from indoor_loc.survey.builder import build_site
 
     check_destination(out)
-    site = build_site(
-        plan, survey or [], settings_from("default", config, overrides), show_progress, jobs or os.cpu_count() or 1
-    )
+    settings, hints = settings_from("default", config, overrides), hints_from(kind_map, kind_from, floor_from)
+    site = build_site(plan, survey or [], settings, show_progress, jobs or os.cpu_count() or 1, hints)
     save_site(site, out)
     warn(site.plan.notes)
     print(_description(site))
@@ -48,12 +62,14 @@ def show(
     area_match: Annotated[
         bool, typer.Option("--area-match", help="Draw the area match score that simulated walks predict.")
     ] = False,
+    as_json: Json = False,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
 ) -> None:
     """Describe a site, and draw its floors."""
     from indoor_loc.site.folder import load_site
+    from indoor_loc.site.reach import floor_areas
 
     site, settings = load_site(site_path), settings_from(method, config, overrides)
     if sum(map(bool, (access_point, coverage, graph, area_match))) > bool(out):
@@ -70,22 +86,31 @@ def show(
             pictures.draw_area_scores(site, title, area_forecast.forecast(site, settings, progress=show_progress), out)
         else:
             (pictures.draw_coverage if coverage else pictures.draw_site)(site, title, out)
+    if as_json:
+        links = [{"kind": link.kind, "name": link.name, "floors": list(link.areas)} for link in site.plan.links]
+        print(
+            json.dumps(
+                {"floors": floor_areas(site.plan, site.mesh), "links": links, "notes": site.plan.notes}, indent=2
+            )
+        )
+        return
     print("\n".join([_description(site), *(f"note: {note}" for note in site.plan.notes)]))
 
 
 def _description(site: "Site") -> str:
+    from indoor_loc.site.reach import floor_areas
+
+    areas = floor_areas(site.plan, site.mesh)
     width = max(len(name) for name in ["floor", *site.plan.floor_names])
-    lines = [f"{'floor':{width}}  height m  walkable m²  triangles  links  survey scans  access points"]
+    lines = [f"{'floor':{width}}  height m  walkable m²  reachable m²  triangles  links  survey scans  access points"]
     for level, floor in enumerate(site.plan.floors):
         links = sum(floor.name in link.areas for link in site.plan.links)
         triangles, scans, networks = (
             int((levels == level).sum())
             for levels in (site.mesh.levels, site.fingerprints.levels, site.radio.row_levels)
         )
-        figures = (
-            f"{floor.height_m:8.1f}  {floor.walkable.area:11.0f}  {triangles:9}  {links:5}  {scans:12}  {networks:13}"
-        )
-        lines.append(f"{floor.name:{width}}  {figures}")
+        sizes = "{height_m:8.1f}  {area_m2:11.0f}  {reachable_m2:12.0f}".format(**areas[level])
+        lines.append(f"{floor.name:{width}}  {sizes}  {triangles:9}  {links:5}  {scans:12}  {networks:13}")
     if site.radio_errors_db:
         lines += ["", "Cross-validated error in dB", "radio model       where heard  with misses as -100 dBm"]
         lines += [

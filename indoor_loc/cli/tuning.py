@@ -53,7 +53,7 @@ def tune(
     from indoor_loc.tuning.space import make_space, value_of
 
     space = make_space(settings_from(method, config, overrides), ranges or [])
-    names = list(OPTIMISERS) if "all" in (optimisers or ()) else optimisers or ["nelder-mead"]
+    names = list(OPTIMISERS) if "all" in (optimisers or ()) else optimisers or ["genetic"]
     if out.is_dir() or out.suffix.lower() not in (".yaml", ".yml"):
         raise IndoorLocError(f"{out}: --out must name a .yaml file")
     out.parent.mkdir(parents=True, exist_ok=True)

@@ -38,7 +38,7 @@ def forecast(site: Site, settings: Settings, seed: int = 0, progress: Progress =
         if len(path) > _STEPS_A_CHECK:
             track = Localizer(site, settings, seed).run(_events(site, level, path, random))
             frame, name = site.plan.floors[level].frame, site.plan.floor_names[level]
-            drawn = (path - (frame.shift_x, frame.shift_y)) / (frame.scale_x, frame.scale_y)
+            drawn = frame.to_plan(path)
             truth = [Waypoint(step * _STEP_S + 0.01, name, x, y) for step, (x, y) in enumerate(drawn.tolist())]
             matches += area_matches(site, sightings(track, truth[::_STEPS_A_CHECK], site.plan))
     found, _, relaxed = np.array(matches, int).reshape(-1, 3).T

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.evaluation.workers import Workers
-from indoor_loc.events import Pose, Waypoint
+from indoor_loc.events import Pose, StartPose, Waypoint
 from indoor_loc.hindsight import smooth_track
 from indoor_loc.pipeline import Input, Localizer
 from indoor_loc.recordings.parcel import Parcel, packed
@@ -27,13 +27,19 @@ class Outcome(NamedTuple):
 
 
 def locate_all(
-    site: Path, paths: Sequence[Path], settings: Settings, seed: int, workers: Workers, smooth: bool
+    site: Path,
+    paths: Sequence[Path],
+    settings: Settings,
+    seed: int,
+    workers: Workers,
+    smooth: bool,
+    start: StartPose | None = None,
 ) -> Iterator[Outcome]:
     """In the order given. A bad file spoils only its own outcome."""
     # Local processes open the site themselves, and so share its memory.
     shared = open_site(site) if workers.scheduler else site
     with workers._replace(jobs=min(workers.jobs, len(paths))).sharing(shared) as mapped:
-        yield from mapped(partial(_locate, settings, seed, smooth), parcels(paths, workers))
+        yield from mapped(partial(_locate, settings, seed, smooth, start), parcels(paths, workers))
 
 
 def parcels(paths: Sequence[Path], workers: Workers) -> Iterator[Parcel]:
@@ -44,15 +50,19 @@ def run_track(site: Site, events: Iterable[Input], settings: Settings, seed: int
     return smooth_track(site, events, settings, seed) if smooth else Localizer(site, settings, seed).run(events)
 
 
-def _locate(settings: Settings, seed: int, smooth: bool, site: Path | Site, parcel: Parcel) -> Outcome:
+def _locate(
+    settings: Settings, seed: int, smooth: bool, start: StartPose | None, site: Path | Site, parcel: Parcel
+) -> Outcome:
     path = parcel.path
     try:
         recording = parcel.read()
     except IndoorLocError as error:
         return Outcome(path, [], [], [], str(error))
-    track = run_track(site if isinstance(site, Site) else open_site(site), recording.events(), settings, seed, smooth)
+    events: list[Input] = [*recording.events()]
+    events[:0] = [start._replace(t=events[0].t)] if start and events else []
+    track = run_track(site if isinstance(site, Site) else open_site(site), events, settings, seed, smooth)
     if not track:
         has_scans = recording.wifi or recording.ble
         cause = "none of its Wi-Fi networks or beacons is known to the site" if has_scans else "it has no Wi-Fi scans"
-        recording.warnings.append(f"{path}: no position was found, because {cause}")
+        recording.warnings.append(f"{path}: no position was found, because {cause}; try --start PLACE")
     return Outcome(path, track, recording.truth, recording.warnings)

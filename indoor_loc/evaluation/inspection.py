@@ -10,10 +10,12 @@ from indoor_loc.recordings.recording import Recording
 from indoor_loc.settings import Settings
 
 _SHORTEST_SPAN_S = 1.0
+_THROTTLED_S = 15.0
+_SLOWEST_IMU_HZ = 15.0
 
 
 def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any]:
-    steps, activities = _motion(recording, settings)
+    steps, activities = motion_of(recording, settings)
     return {
         "duration_s": round(recording.duration_s, 3),
         "sensors": {
@@ -24,6 +26,7 @@ def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any
         "steps": len(steps),
         "distance_m": round(sum(step.length_m for step in steps), 1),
         "activities": activity_spans(activities),
+        "good_for": uses(recording),
         "warnings": recording.warnings + missing_sensors(recording),
     }
 
@@ -34,13 +37,32 @@ def missing_sensors(recording: Recording) -> list[str]:
         ("accelerometer",): "steps cannot be counted",
         ("gyroscope",): "turns come from the compass alone",
         ("magnetometer", "orientation"): "north is unknown, so the first fix takes longer",
-        ("barometer",): "floors come from Wi-Fi alone",
-        ("wifi",): "a start pose is needed",
+        ("barometer",): "floors come from the radio alone",
+        ("wifi", "ble"): "it needs a start pose, or a site whose magnetic map repeats well",
     }
-    return [f"no {' or '.join(names)}: {then}" for names, then in consequences.items() if not present & set(names)]
+    found = [f"no {' or '.join(names)}: {then}" for names, then in consequences.items() if not present & set(names)]
+    if len(scans := recording.wifi) > 1 and (gap_s := recording.duration_s / len(scans)) > _THROTTLED_S:
+        found.append(f"a Wi-Fi scan only every {gap_s:.0f} s: switch off Android's Wi-Fi scan throttling")
+    if len(t := recording.accelerometer.t) > 1 and (rate_hz := (len(t) - 1) / (t[-1] - t[0])) < _SLOWEST_IMU_HZ:
+        found.append(f"the accelerometer runs at {rate_hz:.0f} Hz: steps need 20 Hz or more")
+    return found
 
 
-def _motion(recording: Recording, settings: Settings) -> tuple[list[Step], list[Activity]]:
+def uses(recording: Recording) -> list[str]:
+    present = recording.stamps().keys()
+    has_radio, has_steps = bool(present & {"wifi", "ble"}), "accelerometer" in present
+    is_mappable = has_radio or (has_steps and "magnetometer" in present)
+    possible = {
+        "locating with no start pose": has_radio,
+        "tracking from a start pose": has_steps and bool(present & {"gyroscope", "magnetometer", "orientation"}),
+        "telling stairs, escalators and lifts": has_steps and "barometer" in present,
+        "a survey" if recording.truth else "a survey, once it is pinned with `indoor-loc edit`": is_mappable,
+        "scoring with `evaluate`": len(recording.truth) > 1,
+    }
+    return [use for use, is_possible in possible.items() if is_possible]
+
+
+def motion_of(recording: Recording, settings: Settings) -> tuple[list[Step], list[Activity]]:
     pdr, recognizer = DeadReckoning(settings.pdr), ActivityRecognizer(settings.activity)
     steps, activities = [], []
     for event in recording.events():

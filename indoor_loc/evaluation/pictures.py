@@ -27,10 +27,12 @@ from indoor_loc.radio.mapping import radio_map
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.plan import LINK_COLOURS
 from indoor_loc.site.radio_map import SILENCE_DBM
+from indoor_loc.site.reach import reachable
 from indoor_loc.site.site import Site
 from indoor_loc.site.walk_graph import walk_graph
 
 _WALKABLE, _MESH_EDGE, _WALL = "#eef2f6", "#c3ccd6", "#39424e"
+_CUT_OFF = "#f8c9c4"
 _SURVEY, _TRACK, _TRUTH, _PARTICLES = "#c2185b", "#1565c0", "#111111", "#e53935"
 _TRANSMITTER_MARKERS = {"access_point": "^", "beacon": "D"}
 
@@ -40,6 +42,7 @@ class FloorPanels:
 
     def __init__(self, site: Site, title: str, levels: Sequence[int] | None = None) -> None:
         self._site = site
+        self._is_reached = reachable(site.mesh)
         levels = range(len(site.plan.floors)) if levels is None else levels
         width_m, depth_m = np.ptp(site.mesh.corners, axis=(0, 1))
         columns = 1 if width_m > 2 * depth_m and len(levels) <= 4 else math.ceil(math.sqrt(len(levels)))
@@ -56,7 +59,11 @@ class FloorPanels:
         mesh, floor = self._site.mesh, self._site.plan.floors[level]
         here = mesh.levels == level
         kinds = self._site.triangle_kinds()[here].tolist()
-        colours = [LINK_COLOURS.get(kind, _WALKABLE) for kind in kinds]
+        is_reached = self._is_reached[here].tolist()
+        colours = [
+            LINK_COLOURS.get(kind, _WALKABLE if ok else _CUT_OFF) for kind, ok in zip(kinds, is_reached, strict=True)
+        ]
+        self._legend |= {"unreachable": Patch(color=_CUT_OFF)} if _CUT_OFF in colours else {}
         self._legend |= {kind: Patch(color=colour) for kind, colour in LINK_COLOURS.items() if kind in kinds}
         axes.add_collection(PolyCollection(mesh.corners[here], facecolors=colours, edgecolors=_MESH_EDGE, lw=0.3))
         axes.add_collection(LineCollection(list(mesh.walls(level)), colors=_WALL, lw=0.7))

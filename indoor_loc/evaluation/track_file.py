@@ -1,8 +1,10 @@
-"""Tracks as CSV files."""
+"""Tracks as files."""
 
 import csv
+import json
 import math
 from collections.abc import Iterable
+from itertools import groupby
 from pathlib import Path
 
 from indoor_loc.events import Location
@@ -29,3 +31,32 @@ def _as_text(name: str) -> str:
     """A spreadsheet would run a name that looks like a formula. A floor such as -1 is only a number."""
     is_number = name.lstrip("+-").replace(".", "", 1).isdigit()
     return f"'{name}" if name.startswith(("=", "+", "-", "@")) and not is_number else name
+
+
+def write_geojson(path: Path, track: Iterable[Location]) -> None:
+    """A line for each stay on a floor: in degrees if the site is georeferenced, and otherwise in metres."""
+    rows, features = list(track), []
+    in_degrees = bool(rows) and not math.isnan(rows[0].latitude)
+    for floor, group in groupby(rows, lambda row: row.floor):
+        stay = list(group)
+        stay *= 1 if stay[1:] else 2  # a line needs two points
+        xy = [(row.longitude, row.latitude) if in_degrees else (row.x, row.y) for row in stay]
+        points = [[round(value, 8 if in_degrees else 3) for value in point] for point in xy]
+        properties = {"floor": floor, "times": [round(row.t, 6) for row in stay]}
+        features.append(
+            {"type": "Feature", "properties": properties, "geometry": {"type": "LineString", "coordinates": points}}
+        )
+    document = {"type": "FeatureCollection", **({} if in_degrees else {"units": "m"}), "features": features}
+    path.write_text(json.dumps(document), encoding="utf-8")
+
+
+def write_tum(path: Path, track: Iterable[Location]) -> None:
+    """Time, position and quaternion, as `evo` reads them."""
+    lines = {}
+    for row in track:
+        turn = f"{math.sin(row.yaw / 2):.6f} {math.cos(row.yaw / 2):.6f}"
+        lines[f"{row.t:.6f}"] = f"{row.x:.3f} {row.y:.3f} {row.z:.3f} 0 0 {turn}"
+    path.write_text("".join(f"{t} {pose}\n" for t, pose in lines.items()), encoding="utf-8")
+
+
+WRITERS = {"csv": write_track, "geojson": write_geojson, "tum": write_tum}

@@ -22,6 +22,8 @@ _LOST_AFTER_FLOOR_CHANGE = 0.2
 _REDRAW_WHEN_LOST = 1e-4
 _SMALLEST_REDRAW = 0.02
 _MOST_M2_A_PARTICLE = 0.2
+_BLIND_STEPS = 20
+_FINDING_REPEATABILITY = 0.3
 
 
 class MeshFilter(Filter):
@@ -42,10 +44,13 @@ class MeshFilter(Filter):
         self._lost_probability = settings.lost_probability
         self._cluster: Array | None = None
         self._yaw = 0.0
+        self._blind_steps = 0
 
     def on_step(self, step: Step) -> Pose | None:
         reckoned, step = step, self._stepper.accept(step)
         self._seen_at = step.t
+        if not self._started:
+            self._wait_for_evidence(step)
         if self._started and (length_m := self._climb.step_length_m(step)):
             self._stepper.walk(step.t, length_m)
             weigh_by_ground(self.cloud, reckoned, step.heading_rad, self._settings)
@@ -53,6 +58,17 @@ class MeshFilter(Filter):
             self._novelty.walk(length_m)
             self._changed(step.t)
         return self.pose_at(step.t)
+
+    def _wait_for_evidence(self, step: Step) -> None:
+        """Where no radio speaks, a magnetic map that repeats well can find the walker from anywhere."""
+        self._blind_steps += step.north_known and any(step.field_t)
+        is_mapped = self._settings.magnetic_weight and self._site.magnetic.repeatability[0] > _FINDING_REPEATABILITY
+        if is_mapped and self._blind_steps >= _BLIND_STEPS:
+            everyone = np.arange(len(self.cloud))
+            self.cloud.scatter(everyone, self._site.points.areas_m2.astype(float))
+            self._stepper.draw_errors(everyone)
+            self._started, self._lost_probability = True, 0.5
+            self._changed(step.t)
 
     def _on_climb(self, t: float) -> None:
         self._floor_changes.favour_links()

@@ -8,7 +8,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from indoor_loc.nodes.table import GUIDE, STAGES
+from indoor_loc.nodes.table import GUIDE, PHONE, STAGES
 from indoor_loc.resources import shared_folder
 
 
@@ -57,5 +57,23 @@ def localization_actions(use_sim_time: Any, end_with_any_node: bool = False) -> 
             arguments=["-d", str(shared_folder("config") / "indoor_loc.rviz")],
             parameters=[{"use_sim_time": use_sim_time}],
             condition=IfCondition(LaunchConfiguration("rviz")),
+        ),
+    ]
+
+
+def phone_actions() -> list[Any]:
+    own = {name: argument(f"phone_{name}", kind) for name, kind in (("host", str), ("port", int), ("token", str))}
+    return [
+        DeclareLaunchArgument("phone", default_value="false", description="Take Sensor Logger's HTTP push."),
+        DeclareLaunchArgument("phone_host", default_value="127.0.0.1", description="0.0.0.0 lets a phone in."),
+        DeclareLaunchArgument("phone_port", default_value="8000", description="The port to listen on."),
+        DeclareLaunchArgument("phone_token", default_value="", description="Made up if needed and not given."),
+        Node(
+            package="indoor_loc",
+            executable=PHONE,
+            namespace=LaunchConfiguration("namespace"),
+            parameters=[{"site": argument("site", str), **own}],
+            output="screen",
+            condition=IfCondition(LaunchConfiguration("phone")),
         ),
     ]

@@ -1,4 +1,4 @@
-"""Runs the player and the stages' nodes as separate processes, as the launch file does, but with no launch tools."""
+"""Runs the nodes as separate processes, as the launch files do, but with no launch tools."""
 
 import os
 import signal
@@ -19,7 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array, Location
 from indoor_loc.nodes.recorder import RecorderNode
-from indoor_loc.nodes.table import PLAYER, STAGES
+from indoor_loc.nodes.table import PHONE, PLAYER, STAGES
 from indoor_loc.recordings.bag import new_bag
 from indoor_loc.settings import Settings
 
@@ -59,19 +59,32 @@ def private_domain() -> Iterator[int]:
 
 
 def run_replay(replay: Replay, domain: int, on_time: Callable[[float], None]) -> Result:
-    """`on_time` hears how far the recording has played. Ctrl-C ends the replay early, and loses nothing."""
+    """`on_time` hears how far the recording has played."""
+    player = {"site": str(replay.site.resolve()), "bag": str(replay.recording.resolve()), "rate": replay.rate}
+    nodes = {**stage_parameters(replay.site, replay.settings, replay.seed, use_sim_time=True), PLAYER: player}
+    return run_nodes(nodes, domain, replay.record, replay.keep_particles, on_time)
+
+
+def run_nodes(
+    nodes: dict[str, dict[str, Any]],
+    domain: int,
+    record: Path | None = None,
+    keep_particles: bool = False,
+    on_time: Callable[[float], None] = lambda _: None,
+) -> Result:
+    """Until one of them ends. Ctrl-C ends them early, and loses nothing."""
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     signals: list[int] = []
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             stack.callback(signal.signal, number, signal.signal(number, lambda caught, _: signals.append(caught)))
-        bag = stack.enter_context(new_bag(replay.record)) if replay.record else None
+        bag = stack.enter_context(new_bag(record)) if record else None
         rclpy.init(args=[], domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
-        recorder, executor = RecorderNode(bag, replay.keep_particles), SingleThreadedExecutor()
+        recorder, executor = RecorderNode(bag, keep_particles), SingleThreadedExecutor()
         stack.callback(recorder.destroy_node)
         executor.add_node(recorder)
-        processes = stack.enter_context(node_processes(_parameters(replay), domain))
+        processes = stack.enter_context(node_processes(nodes, domain))
         while not signals and all(process.poll() is None for process in processes.values()):
             executor.spin_once(timeout_sec=0.1)
             if recorder.t is not None:
@@ -83,16 +96,11 @@ def run_replay(replay: Replay, domain: int, on_time: Callable[[float], None]) ->
     return Result(recorder.track, recorder.particles, bool(signals))
 
 
-def stage_parameters(site: Path, settings: Settings, seed: int) -> dict[str, dict[str, Any]]:
-    shared = {"site": str(site.resolve()), "use_sim_time": True}
+def stage_parameters(site: Path, settings: Settings, seed: int, use_sim_time: bool) -> dict[str, dict[str, Any]]:
+    shared = {"site": str(site.resolve()), "use_sim_time": use_sim_time}
     nodes = {name: {**shared, **getattr(settings, name).model_dump()} for name in STAGES}
     nodes["filter"]["seed"] = seed
     return nodes
-
-
-def _parameters(replay: Replay) -> dict[str, dict[str, Any]]:
-    player = {"site": str(replay.site.resolve()), "bag": str(replay.recording.resolve()), "rate": replay.rate}
-    return {**stage_parameters(replay.site, replay.settings, replay.seed), PLAYER: player}
 
 
 @contextmanager
@@ -107,7 +115,8 @@ def node_processes(nodes: dict[str, dict[str, Any]], domain: int) -> Iterator[di
                 path.write_text(yaml.safe_dump({name: {"ros__parameters": parameters}}), encoding="utf-8")
                 command = [sys.executable, "-m", f"indoor_loc.nodes.{name}", "--ros-args", "--params-file", str(path)]
                 # Away from the working directory, where a checkout could hide the installed package.
-                processes[name] = subprocess.Popen(command, env=environment, cwd=scratch, stdout=2)
+                output = None if name == PHONE else 2  # its URLs are results, and the others only log
+                processes[name] = subprocess.Popen(command, env=environment, cwd=scratch, stdout=output)
             yield processes
         finally:
             for process in processes.values():

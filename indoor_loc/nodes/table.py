@@ -22,6 +22,7 @@ STAGES = {
 PROGRESS_PERIOD_S = 0.2
 PLAYER = "player"
 GUIDE = "guide"
+PHONE = "phone"
 DISPLAY_TOPICS = ("path", "particles", "grid", "mesh")
 SENSOR_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan")
 LATCHED_TOPICS = ("mesh", "truth/path", "route", "instruction")

@@ -44,7 +44,7 @@ class LogRows:
         self._cut_off_line = last + 1
 
     def _fields(self, index: int) -> list[str]:
-        return self._lines[index].rstrip(" \t;").split(self._separator)
+        return self._lines[index].rstrip(f" \t;{self._separator}").split(self._separator)
 
     def numbers(self, tag: str, columns: Sequence[int]) -> Array:
         """The numbers in those columns, (rows, columns)."""
@@ -64,7 +64,7 @@ class LogRows:
         try:
             numbers = np.array([[float(row[column]) for row in rows] for column in columns]).T
         except ValueError:
-            numbers = np.array([[_number(row[column]) for row in rows] for column in columns]).T
+            numbers = np.array([[loose_number(row[column]) for row in rows] for column in columns]).T
         finite = np.isfinite(numbers).all(axis=1)
         self._damaged += [self._indices[tag][row] + 1 for row in np.flatnonzero(~finite)]
         return numbers[finite], list(compress(rows, finite.tolist()))
@@ -79,7 +79,7 @@ class LogRows:
         return found
 
 
-def _number(text: str) -> float:
+def loose_number(text: str) -> float:
     try:
         return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
@@ -96,6 +96,13 @@ def group_scans(ids: Sequence[str], names: Sequence[str], columns: Array) -> lis
         scan_ids, scan_names = tuple(transmitter_id(ids[i]) for i in picked), tuple(names[i] for i in picked)
         scans.append(Scan(float(t[0]), scan_ids, scan_names, rssi_dbm, frequency_mhz, last_seen))
     return scans
+
+
+def single_adverts(ids: Sequence[str], columns: Array) -> list[Scan]:
+    """`columns` holds t and dBm. Rows that lack one are left out."""
+    whole = np.isfinite(columns.sum(axis=1))
+    ids, (t, rssi_dbm) = list(compress(ids, whole.tolist())), columns[whole].T
+    return group_scans(ids, [""] * len(ids), np.column_stack([t, rssi_dbm, np.zeros(len(t)), t]))
 
 
 def complete_quaternions(xyz: Array) -> Array:

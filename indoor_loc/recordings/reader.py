@@ -1,17 +1,23 @@
 """Opens a recording of any known format, recognised by its content."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from indoor_loc.archive import is_zip, unpacked
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.recordings import get_sensor_data, mall_trace
+from indoor_loc.recordings import get_sensor_data, mall_trace, phyphox, sensor_logger, sensor_readout
+from indoor_loc.recordings.pins import SUFFIX as PINS_SUFFIX
+from indoor_loc.recordings.pins import pins_path, read_pins
 from indoor_loc.recordings.recording import Recording, Series
 from indoor_loc.text import read_head, read_text
 
 _BAG_MAGIC = (b"\x89MCAP", b"SQLite format 3")
 _BAG_SUFFIXES = (".mcap", ".db3")
+_FORMATS = "a bag, a mall trace, or an export of Sensor Logger, phyphox, SensorReadout or GetSensorData"
+_PIN_SLACK_S = 60.0
 
 
 class NotARecordingError(IndoorLocError):
@@ -19,21 +25,55 @@ class NotARecordingError(IndoorLocError):
 
 
 def read_recording(path: Path | str) -> Recording:
-    """A ROS 2 bag, a mall trace or a GetSensorData log, plain or compressed."""
+    """Any of the formats in docs/recordings.md. Pins beside it replace its own known points."""
     path = Path(path)
-    if path.is_dir() or read_head(path).startswith(_BAG_MAGIC):
+    recording = _checked(_read(path))
+    if pins := read_pins(path):
+        first_t, last_t = (
+            min(t[0] for t in recording.stamps().values()),
+            max(t[-1] for t in recording.stamps().values()),
+        )
+        if pins[0].t < first_t - _PIN_SLACK_S or pins[-1].t > last_t + _PIN_SLACK_S:
+            raise IndoorLocError(
+                f"{pins_path(path)}: a pin's `t` is outside the recording, {first_t:.0f} to {last_t:.0f} s"
+            )
+        recording.truth = pins
+    return recording
+
+
+def _read(path: Path) -> Recording:
+    if is_zip(path):
+        warnings: list[str] = []
+        with unpacked(path, (".csv", ".json", ".txt", ".yaml", *_BAG_SUFFIXES), warnings) as folder:
+            recording = _read(folder)
+            warnings += recording.warnings
+        return replace(recording, path=path, warnings=warnings)
+    if _is_bag_folder(path) if path.is_dir() else read_head(path).startswith(_BAG_MAGIC):
         from indoor_loc.recordings.bag import read_bag  # slow to import
 
-        return _checked(read_bag(path))
-    text = read_text(path)
-    for log_format in (mall_trace, get_sensor_data):
-        if log_format.recognises(text[:200_000]):
-            return _checked(log_format.read(path, text))
-    raise NotARecordingError(f"{path}: not a recording; expected a ROS 2 bag, a mall trace or a GetSensorData log")
+        return read_bag(path)
+    if path.is_dir():
+        if phyphox.recognises_folder(path):
+            return phyphox.read(path)
+        if sensor_logger.recognises_folder(path):
+            return sensor_logger.read_folder(path)
+        logs = [child for child in path.iterdir() if child.suffix.lower() in (".csv", ".json", ".txt", ".gz", ".xz")]
+        if len(logs) == 1:
+            return _read(logs[0])
+    else:
+        text = read_text(path)
+        for log_format in (mall_trace, get_sensor_data, sensor_readout):
+            if log_format.recognises(text[:200_000]):
+                return log_format.read(path, text)
+        if sensor_logger.recognises_json(text[:200_000]):
+            return sensor_logger.read_export(path)
+        if phyphox.recognises(text):
+            return phyphox.read(path)
+    raise NotARecordingError(f"{path}: not a recording; expected {_FORMATS}")
 
 
 def find_recordings(paths: Sequence[Path]) -> list[Path]:
-    """The paths themselves, or what lies below them if they are folders. A bag's folder counts as one."""
+    """The paths themselves, or what lies below those that are folders. A bag or an export counts as one."""
     found = []
     for path in paths:
         below = list(_search(path))
@@ -44,12 +84,20 @@ def find_recordings(paths: Sequence[Path]) -> list[Path]:
 
 
 def _search(path: Path) -> Iterator[Path]:
-    if path.is_dir() and not _is_bag_folder(path):
+    if path.is_dir() and not _is_recording_folder(path):
         for child in sorted(path.iterdir()):
-            if not child.name.startswith("."):
+            if not child.name.startswith(".") and not child.name.endswith(PINS_SUFFIX):
                 yield from _search(child)
     else:
         yield path
+
+
+def _is_recording_folder(folder: Path) -> bool:
+    if _is_bag_folder(folder):
+        return True
+    # An export holds no other recordings, though it may hold `meta` or pictures.
+    others = (child for child in folder.iterdir() if child.suffix.lower() in (".zip", ".xz", ".gz"))
+    return not any(others) and (phyphox.recognises_folder(folder) or sensor_logger.recognises_folder(folder))
 
 
 def _is_bag_folder(folder: Path) -> bool:
@@ -59,11 +107,16 @@ def _is_bag_folder(folder: Path) -> bool:
     return len(children) == 1 and children[0].suffix in _BAG_SUFFIXES
 
 
-def _checked(recording: Recording) -> Recording:
+def put_in_order(recording: Recording) -> None:
+    """Also leaves out samples that repeat a stamp or are not finite."""
     for name, series in recording.series().items():
         setattr(recording, name, _in_order(name, series, recording))
     for events in (recording.wifi, recording.ble, recording.truth):
         events.sort(key=lambda event: event.t)
+
+
+def _checked(recording: Recording) -> Recording:
+    put_in_order(recording)
     if not recording.stamps():
         raise IndoorLocError(f"{recording.path}: the recording holds no sensor data; was it cut off?")
     _check_units(recording)

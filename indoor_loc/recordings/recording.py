@@ -11,6 +11,14 @@ import numpy as np
 from indoor_loc.events import Array, BleScan, Fix, Imu, Magnetic, Pressure, Scan, Waypoint
 
 SensorEvent = Imu | Magnetic | Pressure | Fix | Scan
+EVENT_TOPICS = {
+    Imu: "imu/data",
+    Magnetic: "imu/mag",
+    Pressure: "pressure",
+    Fix: "fix",
+    Scan: "wifi/scan",
+    BleScan: "ble/scan",
+}
 # A gyroscope or orientation sample older than this says nothing about the present.
 _STALE_S = 0.5
 
@@ -37,6 +45,7 @@ class Recording:
     wifi: list[Scan] = field(default_factory=list)
     ble: list[Scan] = field(default_factory=list)
     truth: list[Waypoint] = field(default_factory=list)
+    annotations: list[tuple[float, str]] = field(default_factory=list)  # what the walker marked, and when
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -71,9 +80,9 @@ class Recording:
 
     def by_topic(self) -> list[tuple[str, SensorEvent | Waypoint]]:
         """Everything, in time order, with the topic that carries it."""
-        topics = {Imu: "imu/data", Magnetic: "imu/mag", Pressure: "pressure", Fix: "fix", Scan: "wifi/scan"}
-        topics[BleScan] = "ble/scan"
-        items: list[tuple[str, SensorEvent | Waypoint]] = [(topics[type(event)], event) for event in self.events()]
+        items: list[tuple[str, SensorEvent | Waypoint]] = [
+            (EVENT_TOPICS[type(event)], event) for event in self.events()
+        ]
         items += [("truth", waypoint) for waypoint in self.truth]
         return sorted(items, key=lambda item: item[1].t)
 

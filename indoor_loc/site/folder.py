@@ -47,11 +47,11 @@ _ARRAY_GROUPS: dict[str, Any] = {
 
 def check_destination(folder: Path) -> None:
     """Only an empty folder or another site may be replaced."""
-    if folder.exists() and not (folder.is_dir() and (_is_site(folder) or not any(folder.iterdir()))):
+    if folder.exists() and not (folder.is_dir() and (is_site(folder) or not any(folder.iterdir()))):
         raise IndoorLocError(f"{folder}: exists and is not a site, so it is left alone; choose another --out")
 
 
-def _is_site(folder: Path) -> bool:
+def is_site(folder: Path) -> bool:
     return (folder / _MANIFEST).is_file() and b"indoor_loc_site" in (folder / _MANIFEST).read_bytes()
 
 
@@ -115,7 +115,7 @@ def load_site(folder: Path | str) -> Site:
     folder = Path(folder)
     if not folder.exists():
         raise IndoorLocError(f"{folder}: no such folder; make a site with `indoor-loc site build`")
-    if not _is_site(folder):
+    if not is_site(folder):
         raise IndoorLocError(f"{folder}: not a site (it has no {_MANIFEST}); make one with `indoor-loc site build`")
     try:
         manifest = yaml.safe_load(read_text(folder / _MANIFEST))

@@ -1,27 +1,42 @@
 """A building's geometry in the map frame, whatever it was read from."""
 
+import math
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Waypoint
+from indoor_loc.events import Array, Waypoint
 from indoor_loc.site.georeference import Georeference
 
 LINK_KINDS = ("stairs", "escalator", "lift")
 LINK_COLOURS = {"stairs": "#8fd19e", "escalator": "#ffd27f", "lift": "#c5a3e8"}
 PLACE_KINDS = ("access_point", "beacon", "landmark")
 MARK_KINDS = ("area", "walkway", "soft_obstacle", "magnetic_anomaly")
+_STOREY_WORDS = {"BASEMENT": -1, "G": 0, "GF": 0, "GROUND": 0, "FIRST": 1, "SECOND": 2, "THIRD": 3, "FOURTH": 4}
 
 
 class PlanFrame(NamedTuple):
-    """From a plan's own metres to the map frame: scale, then shift."""
+    """From a plan's own metres to the map frame: scale, turn, then shift."""
 
     scale_x: float = 1.0
     scale_y: float = 1.0
     shift_x: float = 0.0
     shift_y: float = 0.0
+    turn_rad: float = 0.0
+
+    def to_map(self, xy: Array) -> Array:
+        return xy * self[:2] @ self._turning() + self[2:4]
+
+    def to_plan(self, xy: Array) -> Array:
+        return (xy - self[2:4]) @ self._turning().T / self[:2]
+
+    def _turning(self) -> Array:
+        cos, sin = math.cos(self.turn_rad), math.sin(self.turn_rad)
+        return np.array([[cos, sin], [-sin, cos]])
 
 
 @dataclass
@@ -69,6 +84,7 @@ class Plan:
     walls: list[Shape] = field(default_factory=list)
     regions: list[Shape] = field(default_factory=list)
     marks: dict[str, list[Shape]] = field(default_factory=dict)  # by kind
+    drawing_frame: PlanFrame = field(default_factory=PlanFrame)  # of the file that it was read from; not stored
     notes: list[str] = field(default_factory=list)  # what was repaired, dropped or assumed
 
     @property
@@ -90,8 +106,8 @@ class Plan:
         """The level and map position of a known point."""
         level = self.level_of(waypoint.floor)
         if not waypoint.geographic:
-            frame = self.floors[level].frame
-            return level, waypoint.x * frame.scale_x + frame.shift_x, waypoint.y * frame.scale_y + frame.shift_y
+            x, y = self.floors[level].frame.to_map(np.array([waypoint.x, waypoint.y])).tolist()
+            return level, x, y
         if self.georeference is None:
             raise IndoorLocError("its known points are in degrees, but the plan is in metres and has no `origin`")
         return level, *self.georeference.to_map(waypoint.x, waypoint.y)
@@ -100,10 +116,29 @@ class Plan:
 def storey_number(name: str) -> float | None:
     """The storey that a name such as `B1`, `F2`, `3F`, `G` or `-2` stands for, counting the ground as 0."""
     text = name.strip().upper()
-    if text in ("G", "GF", "GROUND"):
-        return 0
+    text = re.sub(r"FLOOR|LEVEL|STOREY|[ _]", "", text)
+    if text in _STOREY_WORDS:
+        return _STOREY_WORDS[text]
     try:
         number = float(text.strip("BFL"))
     except ValueError:
         return None
     return -number if "B" in text else number - 1 if "F" in text else number
+
+
+def lowest_first(names: list[str]) -> list[str]:
+    """As given, unless each name tells its storey."""
+    if any(storey_number(name) is None for name in names):
+        return names
+    return sorted(names, key=lambda name: storey_number(name) or 0.0)
+
+
+def floor_in_name(stem: str) -> str:
+    """The floor in a file's name, such as `2` in `plan_level_2` or `F3` in `F3-north`; or else the whole name."""
+    patterns = (
+        r"(?:floor|level|storey)[ _-]?(-?\d+)",
+        r"(?<![a-z0-9])([bfl]\d{1,2}|\d{1,2}f|basement|ground|first|second|third|fourth)(?![a-z0-9])",
+        r"(?:^|[ _])(-?\d{1,2})$",
+    )
+    found = next(filter(None, (re.search(pattern, stem, re.IGNORECASE) for pattern in patterns)), None)
+    return found[1] if found else stem

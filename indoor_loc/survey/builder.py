@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.plans.gis import Hints
+from indoor_loc.plans.reader import NO_HINTS, read_plan
 from indoor_loc.progress import Progress, silent
 from indoor_loc.radio.models import fit_models
 from indoor_loc.radio.references import FEWEST_HEARINGS, pool
@@ -15,7 +17,7 @@ from indoor_loc.radio.validation import cross_validate
 from indoor_loc.settings import Settings
 from indoor_loc.site.mesh import build_mesh
 from indoor_loc.site.plan import Plan
-from indoor_loc.site.plan_reader import read_plan
+from indoor_loc.site.reach import unreachable_notes
 from indoor_loc.site.sample_points import build_sample_points
 from indoor_loc.site.site import Site
 from indoor_loc.survey import walked_area
@@ -23,6 +25,7 @@ from indoor_loc.survey.ellipse import calibrate_ellipse
 from indoor_loc.survey.fingerprints import collect_beacons, collect_fingerprints
 from indoor_loc.survey.floor_heights import fill_floor_heights
 from indoor_loc.survey.footsteps import collect_footsteps
+from indoor_loc.survey.magnetic_map import FEWEST_STEPS
 from indoor_loc.survey.maps import learn_maps
 from indoor_loc.survey.step_fit import fit_step_model
 from indoor_loc.survey.tracks import place_walk
@@ -35,9 +38,10 @@ def build_site(
     settings: Settings | None = None,
     progress: Progress = silent,
     jobs: int = 1,
+    hints: Hints = NO_HINTS,
 ) -> Site:
     settings = settings or Settings()
-    drawn = read_plan(plan) if plan else None
+    drawn = read_plan(plan, hints) if plan else None
     walks, notes = read_survey(survey, settings, progress, jobs)
     site = assemble_site(drawn, walks, settings, progress)
     site.plan.notes += notes
@@ -59,22 +63,29 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
         walked_area.draw_plan_from_tracks(plan, tracks, settings.site.track_margin_m)
 
     mesh = build_mesh(plan)
+    plan.notes += unreachable_notes(plan, mesh)
     points = build_sample_points(plan, mesh, settings.site.point_spacing_m)
     fingerprints = collect_fingerprints(tracks, plan, settings.site)
     beacons = collect_beacons(tracks, plan)
-    if walks and all(
-        np.bincount(scans.transmitters).max(initial=0) < FEWEST_HEARINGS for scans in (fingerprints, beacons)
-    ):
+    footsteps = collect_footsteps(tracks)
+    has_radio = any(
+        np.bincount(scans.transmitters).max(initial=0) >= FEWEST_HEARINGS for scans in (fingerprints, beacons)
+    )
+    if walks and not has_radio and np.count_nonzero(footsteps.fields_t[:, 2]) < FEWEST_STEPS:
         raise IndoorLocError(
             f"{walks[0].path}: no Wi-Fi network or beacon was heard twice in this survey; "
             "add walks with Wi-Fi scans between their known points"
+            f", or {FEWEST_STEPS} steps with a magnetometer"
         )
     fits = fit_models(plan, pool(plan, fingerprints, slice(None), slice(None)), settings.site, progress)
-    survey = fingerprints, beacons, collect_footsteps(tracks)
+    survey = fingerprints, beacons, footsteps
     maps = learn_maps(plan, mesh, points, survey, fits, settings.site, progress)
     errors_db = cross_validate(plan, fingerprints, settings.site, progress)
-    if unmapped := [name for level, name in enumerate(plan.floor_names) if level not in fingerprints.levels]:
+    unmapped = [name for level, name in enumerate(plan.floor_names) if level not in fingerprints.levels]
+    if unmapped and walks:
         plan.notes.append(f"no Wi-Fi was surveyed on floor {', '.join(unmapped)}")
+    elif not (walks or len(fingerprints.ids) or len(beacons.ids)):
+        plan.notes.append("with no survey, access points or beacons, a walk needs a start pose: --start PLACE")
     digest = hashlib.sha256(repr(plan.floor_names).encode())
     for array in (*mesh, *points, *maps["radio"], *maps["beacon_radio"], fingerprints.id_transmitters):
         digest.update(np.ascontiguousarray(array).data)
@@ -90,11 +101,9 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
         walk_keys=tuple(walk_key(walk.known_points) for walk in walks),
         hash=digest.hexdigest()[:16],
     )
-    if not settings.site.calibrate_ellipse:
+    if not (walks and settings.site.calibrate_ellipse):
         return site
     if widenings := calibrate_ellipse(site, walks, settings, progress):
         return replace(site, widenings=widenings)
-    plan.notes.append(
-        "the error ellipse is not calibrated, and may be too small; that takes three survey walks a floor"
-    )
+    plan.notes.append("the error ellipse may be too small; it is not calibrated below three survey walks a floor")
     return site

@@ -13,7 +13,7 @@ from indoor_loc.site.ground import Ground, MagneticMap, field_components, to_byt
 
 _SMOOTHING_M = 1.2
 _PRIOR_STEPS = 2.0  # of the usual field, to which the map returns away from the survey
-_FEWEST_STEPS = 100
+FEWEST_STEPS = 100
 _SMALLEST_SPREAD_T = 1e-6
 _MOST_TESTED_STEPS = 5000
 _NONE = MagneticMap(np.zeros((0, 0, 0, 4), np.int8), np.ones((2, 3)), np.zeros(1))
@@ -21,7 +21,7 @@ _NONE = MagneticMap(np.zeros((0, 0, 0, 4), np.int8), np.ones((2, 3)), np.zeros(1
 
 def learn_magnetic_map(ground: Ground, footsteps: Footsteps) -> MagneticMap:
     steps = footsteps.select(np.abs(footsteps.fields_t).sum(axis=1) > 0)
-    if len(steps.xy) < _FEWEST_STEPS:
+    if len(steps.xy) < FEWEST_STEPS:
         return _NONE
     components = field_components(steps.fields_t, steps.phone_rad)
     usual_t = np.array([components.mean(axis=0), np.maximum(components.std(axis=0), _SMALLEST_SPREAD_T)])
@@ -46,7 +46,7 @@ def _repeatability(steps: Footsteps, scores: Array) -> float:
     shares = np.exp(-0.5 * (pairs["v"] / _SMOOTHING_M) ** 2)
     kernel = coo_array((shares, (pairs["i"], pairs["j"])), (len(tested), len(places))).tocsr()
     counts = kernel.sum(axis=1)
-    if (is_covered := counts > _PRIOR_STEPS).sum() < _FEWEST_STEPS:
+    if (is_covered := counts > _PRIOR_STEPS).sum() < FEWEST_STEPS:
         return 0.0
     both = np.hstack([scores[tested], kernel @ scores / (counts[:, None] + _PRIOR_STEPS)])[is_covered]
     walks = steps.walks[tested][is_covered]

@@ -46,7 +46,9 @@ def walk_key(known_points: list[Waypoint]) -> str:
 
 def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
     if not recording.truth:
-        raise IndoorLocError(f"{recording.path}: a survey walk needs known points, and this one has none")
+        raise IndoorLocError(
+            f"{recording.path}: a survey walk needs known points, and this one has none; pin it with `indoor-loc edit`"
+        )
     pdr, recognizer = DeadReckoning(settings.pdr), ActivityRecognizer(settings.activity)
     steps, activities = [], []
     for event in recording.events():

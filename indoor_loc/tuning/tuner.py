@@ -20,7 +20,7 @@ from indoor_loc.tuning.space import Space
 
 class Tuning(NamedTuple):
     space: Space
-    optimisers: Sequence[str] = ("nelder-mead",)
+    optimisers: Sequence[str] = ("genetic",)
     budget: int = 60
     aim: str = "fitness"
     smooth: bool = False

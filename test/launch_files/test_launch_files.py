@@ -1,6 +1,7 @@
 """The launch files, under ROS 2's own launch tools. Run after `colcon build`, with the workspace sourced."""
 
 import os
+import socket
 import subprocess
 import time
 from collections import defaultdict
@@ -23,6 +24,7 @@ from launch_pytest.actions import ReadyToTest
 from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import String
 
+from exports import pushed_batches, sensor_logger_rows
 from graph_checks import EXPECTED_TOPICS, poses_with_transforms, xyz, xyzw
 from helpers import ONE_FLOOR, TOUR
 from indoor_loc.evaluation.metrics import point_errors, summarize
@@ -30,6 +32,7 @@ from indoor_loc.messages import TOPIC_TYPES, decode
 from indoor_loc.nodes.replay import private_domain
 from indoor_loc.nodes.ros import TopicNode
 from indoor_loc.recordings.reader import read_recording
+from pushing import push_and_follow
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -53,6 +56,17 @@ def replay(site_path):
 @launch_pytest.fixture
 def localize(site_path):
     return include("localize.launch.py", site=site_path, namespace="alice", guide="true")
+
+
+@pytest.fixture
+def port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
+@launch_pytest.fixture
+def phone(site_path, port):
+    return include("localize.launch.py", site=site_path, phone="true", phone_port=port, phone_token="1234")
 
 
 @contextmanager
@@ -115,3 +129,10 @@ def test_localize_follows_sensors_in_its_namespace_and_guides(site):
         messages = listen_until_the_player_ends("alice", "Room 109")
     assert score(messages, ONE_FLOOR, site)["median_m"] < 2
     assert messages["instruction"][-1].data.endswith("Arrive at Room 109")
+
+
+@pytest.mark.launch(fixture=phone)
+def test_localize_follows_a_phone(site, port):
+    walk = read_recording(ONE_FLOOR)
+    pose = push_and_follow(f"http://127.0.0.1:{port}", "1234", pushed_batches(sensor_logger_rows(walk, "android")))
+    assert (pose["x"], pose["y"]) == pytest.approx(site.plan.to_map(walk.truth[-1])[1:], abs=3)

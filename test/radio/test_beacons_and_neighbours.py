@@ -8,11 +8,11 @@ from shapely import Point, box
 from helpers import feature, site_from, write_plan
 from indoor_loc.events import BleScan, Scan, Waypoint
 from indoor_loc.pipeline import Localizer
+from indoor_loc.plans.reader import read_plan
 from indoor_loc.radio.ble import AdvertWindows, BleLikelihood
 from indoor_loc.radio.neighbours import NearestFingerprints
 from indoor_loc.recordings.recording import Recording
 from indoor_loc.settings import BleSettings, Settings, WifiSettings
-from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.survey.builder import assemble_site
 from indoor_loc.survey.walks import summarize_walk
 

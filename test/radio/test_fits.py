@@ -6,6 +6,7 @@ import shapely
 from shapely import LineString, Point, box
 
 from helpers import feature, site_from, write_plan
+from indoor_loc.plans.reader import read_plan
 from indoor_loc.radio.calibration import matching_bias_db
 from indoor_loc.radio.fitting import Fitter
 from indoor_loc.radio.models import fit_models, predict
@@ -13,7 +14,6 @@ from indoor_loc.radio.references import places_on, pool
 from indoor_loc.radio.residual import predict_with_residual
 from indoor_loc.radio.wall_paths import count_crossings
 from indoor_loc.settings import SiteSettings
-from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.radio_map import Fingerprints
 
 FLOORS = [feature("floor", box(0, 0, 80, 80), name=name, height_m=z) for name, z in (("0", 0), ("1", 4))]

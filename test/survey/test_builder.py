@@ -7,12 +7,12 @@ from helpers import SAMPLES, TOUR, feature, write_plan
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.evaluation.metrics import point_errors, summarize
 from indoor_loc.pipeline import Localizer
+from indoor_loc.plans.reader import read_plan
 from indoor_loc.recordings.reader import read_recording
 from indoor_loc.settings import Settings
 from indoor_loc.simulation import building
 from indoor_loc.simulation.phone import simulate
 from indoor_loc.simulation.route import Route
-from indoor_loc.site.plan_reader import read_plan
 from indoor_loc.site.step_model import UNCORRECTED
 from indoor_loc.survey.builder import assemble_site, build_site
 from indoor_loc.survey.tracks import place_walk

@@ -5,7 +5,7 @@ from shapely import box
 from shapely.geometry import mapping
 
 from indoor_loc.events import Waypoint
-from indoor_loc.site.plan_reader import read_plan
+from indoor_loc.plans.reader import read_plan
 
 
 def write_floor(folder, west, units):

@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
-from scipy.sparse.csgraph import connected_components
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.plans.stacking import Footprint, stack_links
 from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected, without_slivers
 from indoor_loc.site.georeference import Georeference
-from indoor_loc.site.plan import Floor, Link, Place, Plan, PlanFrame, Shape, storey_number
+from indoor_loc.site.plan import Floor, Place, Plan, PlanFrame, Shape, storey_number
 from indoor_loc.text import read_json
 
 MAP_FILE = "geojson_map.json"
@@ -27,10 +26,16 @@ def floor_folders(folder: Path) -> list[Path]:
 
 def read_mall_plan(folder: Path) -> Plan:
     plan = Plan([])
-    footprints: list[tuple[str, int, BaseGeometry]] = []
+    footprints: list[Footprint] = []
     for level, floor_folder in enumerate(sorted(floor_folders(folder), key=_storey)):
-        footprints += [(kind, level, area) for kind, area in _add_floor(plan, floor_folder)]
-    plan.links = _stack_links(footprints, plan.floor_names)
+        footprints += [Footprint(kind, level, area) for kind, area in _add_floor(plan, floor_folder)]
+    stack_links(plan, footprints)
+    for link in plan.links:  # grown a little, to close the hairline gaps between a footprint and its corridor
+        link.areas = {name: grown(area, 0.2) for name, area in link.areas.items()}
+    for floor in plan.floors:
+        floor.walkable = merged(
+            [floor.walkable, *(link.areas[floor.name] for link in plan.links if floor.name in link.areas)]
+        )
     return plan
 
 
@@ -88,24 +93,3 @@ def _frame(path: Path, outline: BaseGeometry) -> PlanFrame:
         return PlanFrame((east - west) / float(size["width"]), (north - south) / float(size["height"]), west, south)
     except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
         raise IndoorLocError(f"{path}: expected `map_info` with a `width` and a `height` in metres") from error
-
-
-def _stack_links(footprints: list[tuple[str, int, BaseGeometry]], floor_names: list[str]) -> list[Link]:
-    """Footprints of one kind that overlap on neighbouring floors are one link."""
-    if not footprints:
-        return []
-    joined = [
-        [kind == other_kind and abs(level - other_level) <= 1 and area.intersects(other)
-         for other_kind, other_level, other in footprints]
-        for kind, level, area in footprints
-    ]  # fmt: skip
-    count, labels = connected_components(np.array(joined), directed=False)
-    links: list[Link] = []
-    for label in range(count):
-        members = [footprint for footprint, member in zip(footprints, labels, strict=True) if member == label]
-        levels = sorted({level for _, level, _ in members})
-        # Grown a little, to close the hairline gaps between a footprint and its corridor.
-        areas = {floor_names[n]: grown(merged(area for _, level, area in members if level == n), 0.2) for n in levels}
-        if len(areas) > 1:
-            links.append(Link(members[0][0], f"{members[0][0]} {len(links) + 1}", areas))
-    return links

@@ -8,8 +8,8 @@ from shapely import LineString, Point, Polygon, box
 from helpers import feature, site_from, write_plan
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Waypoint
+from indoor_loc.plans.reader import read_plan
 from indoor_loc.site.georeference import Georeference
-from indoor_loc.site.plan_reader import read_plan
 
 GROUND = feature("floor", box(0, 0, 10, 6), name="G", height_m=0)
 WALL = feature("wall", LineString([(5, 0), (5, 6)]), floor="G")

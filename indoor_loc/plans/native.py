@@ -1,4 +1,4 @@
-"""The project's own GeoJSON plan, described in docs/sites.md."""
+"""The project's own GeoJSON plan, described in docs/plans.md."""
 
 import math
 from contextlib import suppress
@@ -10,7 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import transmitter_id
-from indoor_loc.site.geometry import grown, merged, parse_geometry, projected
+from indoor_loc.plans.stacking import Footprint, stack_links
+from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.plan import (
     LINK_KINDS,
@@ -22,12 +23,11 @@ from indoor_loc.site.plan import (
     Plan,
     PlanFrame,
     Shape,
-    storey_number,
+    lowest_first,
 )
-from indoor_loc.text import read_json
 
-_KINDS = ("floor", "walkable", "obstacle", "wall", "door", "region", *LINK_KINDS, *PLACE_KINDS, *MARK_KINDS)
-_AREA_KINDS = ("floor", "walkable", "obstacle", "region", "area", "soft_obstacle", *LINK_KINDS)
+_KINDS = ("floor", "walkable", "room", "obstacle", "wall", "door", "region", *LINK_KINDS, *PLACE_KINDS, *MARK_KINDS)
+_AREA_KINDS = ("floor", "walkable", "room", "obstacle", "region", "area", "soft_obstacle", *LINK_KINDS)
 _LARGEST_SITE_M = 5000.0
 
 
@@ -51,29 +51,70 @@ class _Feature(NamedTuple):
         raise IndoorLocError(f"{self.where}: `{key}` is {value!r}, expected a number of metres")
 
 
-def read_geojson_plan(path: Path) -> Plan:
-    document = read_json(path)
+def recognises(document: Any) -> bool:
+    """Its mark is a named feature of the kind `floor`, or the member `units`."""
     if not isinstance(document, dict) or not isinstance(document.get("features"), list):
-        raise IndoorLocError(f"{path}: not a GeoJSON FeatureCollection")
+        return False
+    listed = [item.get("properties") for item in document["features"] if isinstance(item, dict)]
+    lowered = [{key.strip().lower(): value for key, value in own.items()} for own in listed if isinstance(own, dict)]
+    has_floor = any(str(own.get("kind")).strip().lower() == "floor" and "name" in own for own in lowered)
+    return "crs" not in document and (has_floor or ("units" in document and all("kind" in own for own in lowered)))
+
+
+def plan_from(path: Path, document: dict[str, Any], is_unfinished: bool = False) -> Plan:
+    """An unfinished plan may have floors with nothing on them yet; they are left out."""
     plan = Plan([])
     features = _features(path, document["features"], plan.notes)
     if not any(feature.kind == "floor" for feature in features):
-        raise IndoorLocError(f'{path}: no feature has "kind": "floor"; docs/sites.md describes the plan format')
+        raise IndoorLocError(f'{path}: no feature has "kind": "floor"; docs/plans.md describes the plan format')
     features, frame = _into_map_frame(path, document, features, plan)
+    plan.drawing_frame = frame
     features = [_repaired(feature, plan.notes) for feature in features]
     plan.floors = _floors([feature for feature in features if feature.kind == "floor"], frame)
 
     on_floor: dict[str, list[_Feature]] = {name: [] for name in plan.floor_names}
     for feature in features:
-        if feature.kind in LINK_KINDS:
+        if feature.kind in LINK_KINDS and (feature.properties.get("floors") or not feature.text("floor")):
             _add_link(plan, feature)
         elif feature.kind != "floor":
             on_floor[_floor_name(plan, feature, feature.text("floor"))].append(feature)
+    footprints = [
+        Footprint(feature.kind, level, feature.geometry, feature.text("name"))
+        for level, features in enumerate(on_floor.values())
+        for feature in features
+        if feature.kind in LINK_KINDS
+    ]
+    for kind, level, area, name in stack_links(plan, footprints):
+        label, (x, y) = f"{kind} {name!r}" if name else kind, area.representative_point().coords[0]
+        plan.notes.append(f"floor {plan.floor_names[level]}: no other floor meets the {label} at {x:.0f}, {y:.0f}")
     for floor in plan.floors:
         _furnish(plan, floor, on_floor[floor.name])
-        if floor.walkable.is_empty:
+        if floor.walkable.is_empty and not is_unfinished:
             raise IndoorLocError(f"{path}: floor {floor.name!r} has no walkable area")
+    plan.floors = [floor for floor in plan.floors if not floor.walkable.is_empty]
     return plan
+
+
+def in_metres(path: Path, document: dict[str, Any]) -> dict[str, Any]:
+    """The same plan in one spelling, for the editor: in metres, with each feature's floors named as text."""
+    features = document["features"] = [item for item in document["features"] if isinstance(item, dict)]
+    if any(item.get("geometry") for item in features) and str(document.get("units")).strip().lower() != "m":
+        if not (origin := plan_from(path, document, is_unfinished=True).georeference):
+            raise IndoorLocError(f"{path}: its units are not understood")
+        for item in (item for item in features if item.get("geometry")):
+            item["geometry"] = shapely.geometry.mapping(projected(parse_geometry(item["geometry"], str(path)), origin))
+        document["origin"] = origin._asdict()
+    for item in features:
+        item["properties"] = own = {key.strip().lower(): value for key, value in (item.get("properties") or {}).items()}
+        own["kind"] = str(own.get("kind", "")).strip().lower()
+        own |= {key: _name(own[key]) for key in ("name", "floor") if own.get(key) is not None}
+        if listed := own.get("floors"):
+            own["floors"] = [_name(name) for name in (listed if isinstance(listed, list) else str(listed).split(","))]
+    names = [item["properties"].get("name") for item in features if item["properties"]["kind"] == "floor"]
+    for own in (item["properties"] for item in features):
+        if len(names) == 1 and own["kind"] != "floor":
+            own.setdefault("floor", names[0])
+    return document | {"units": "m"}
 
 
 def _name(value: Any) -> str:
@@ -117,18 +158,21 @@ def _into_map_frame(
         raise IndoorLocError(f"{path}: the plan is over {_LARGEST_SITE_M:.0f} m across; is it really in metres?")
     # Far from zero, as in UTM, single-precision consumers such as RViz would lose centimetres.
     shift = (-round(west), -round(south)) if max(abs(west), abs(south)) > _LARGEST_SITE_M else (0, 0)
+    frame = PlanFrame(1.0, 1.0, *shift)
     if document.get("origin") is not None:
-        zero = _origin(path, document["origin"])
+        zero, bearing_deg = _origin(path, document["origin"])
+        frame = frame._replace(turn_rad=-math.radians(bearing_deg))
         plan.georeference = Georeference(*zero.to_degrees(-float(shift[0]), -float(shift[1])))
-    moved = [item._replace(geometry=shapely.transform(item.geometry, lambda xy: xy + shift)) for item in features]
-    return moved, PlanFrame(1.0, 1.0, *shift)
+    moved = [item._replace(geometry=shapely.transform(item.geometry, frame.to_map)) for item in features]
+    return moved, frame
 
 
-def _origin(path: Path, given: Any) -> Georeference:
+def _origin(path: Path, given: Any) -> tuple[Georeference, float]:
     with suppress(KeyError, TypeError, ValueError):
         origin = Georeference(float(given["longitude"]), float(given["latitude"]))
-        if abs(origin.longitude) <= 180 and abs(origin.latitude) < 90:
-            return origin
+        bearing_deg = float(given.get("bearing_deg") or 0)
+        if abs(origin.longitude) <= 180 and abs(origin.latitude) < 90 and abs(bearing_deg) <= 360:
+            return origin, bearing_deg
     raise IndoorLocError(f"{path}: `origin` is {given!r}, expected a `longitude` and a `latitude` in degrees")
 
 
@@ -149,12 +193,21 @@ def _floors(features: list[_Feature], frame: PlanFrame) -> list[Floor]:
         name = feature.text("name")
         if not name or name in (floor.name for floor in floors):
             raise IndoorLocError(f"{feature.where}: each floor needs a `name` of its own")
-        floors.append(Floor(name, feature.geometry, feature.number("height_m", None), frame))
+        floors.append(Floor(name, feature.geometry, feature.number("height_m", None), _survey_frame(feature) or frame))
     if all(floor.height_m is not None for floor in floors):
         return sorted(floors, key=lambda floor: floor.height_m or 0.0)
-    if all(storey_number(floor.name) is not None for floor in floors):
-        return sorted(floors, key=lambda floor: storey_number(floor.name) or 0.0)
-    return floors
+    order = lowest_first([floor.name for floor in floors])
+    return sorted(floors, key=lambda floor: order.index(floor.name))
+
+
+def _survey_frame(floor: _Feature) -> PlanFrame | None:
+    """A plan that was made from a built one keeps the coordinates of its old survey."""
+    if (given := floor.properties.get("survey_frame")) is None:
+        return None
+    with suppress(TypeError, ValueError):
+        if (frame := PlanFrame(*map(float, given))).scale_x * frame.scale_y and math.isfinite(sum(frame)):
+            return frame
+    raise IndoorLocError(f"{floor.where}: `survey_frame` is {given!r}, expected two scales, two shifts and an angle")
 
 
 def _floor_name(plan: Plan, feature: _Feature, name: str) -> str:
@@ -180,21 +233,24 @@ def _furnish(plan: Plan, floor: Floor, features: list[_Feature]) -> None:
 
     doors = merged(_door_opening(feature) for feature in of_kind("door"))
     blocked = [feature.geometry for feature in of_kind("obstacle")]
-    for wall in of_kind("wall"):
+    outlines = [room._replace(geometry=room.geometry.boundary) for room in of_kind("room")]
+    for wall in (*of_kind("wall"), *outlines):
         is_line = wall.geometry.area == 0
         blocked.append(grown(wall.geometry, wall.number("thickness_m", 0.2) / 2) if is_line else wall.geometry)
         course = wall.geometry if is_line else wall.geometry.boundary
         plan.walls.append(Shape(wall.text("material", "wall").lower(), floor.name, course.difference(doors)))
-    areas = [floor.walkable, *(feature.geometry for feature in of_kind("walkable"))]
+    areas = [floor.walkable, *(feature.geometry for feature in of_kind("walkable", "room", *LINK_KINDS))]
     areas += [link.areas[floor.name] for link in plan.links if floor.name in link.areas]
-    floor.walkable = merged([merged(areas).difference(merged(blocked)), doors])
+    ground = merged(areas)
+    floor.walkable = merged([ground.difference(merged(blocked)), *filter(ground.intersects, polygons(doors))])
 
     plan.regions += [Shape(region.text("name"), floor.name, region.geometry) for region in of_kind("region")]
     for mark in of_kind(*MARK_KINDS):
         if mark.kind == "walkway" and shapely.get_dimensions(mark.geometry) != 1:
             raise IndoorLocError(f"{mark.where}: a walkway must be a line")
         plan.marks.setdefault(mark.kind, []).append(Shape(mark.text("name"), floor.name, mark.geometry))
-    for place in of_kind(*PLACE_KINDS):
+    named = [area._replace(kind="landmark") for area in of_kind("room", "walkable") if area.text("name")]
+    for place in (*of_kind(*PLACE_KINDS), *named):
         is_landmark = place.kind == "landmark"
         name = place.text("name") if is_landmark else transmitter_id(place.text("id"))
         if not name:

@@ -1,0 +1,54 @@
+"""A zip archive as a folder."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.text import MAX_TEXT_BYTES, read_head
+
+_MOST_ENTRIES = 100_000
+
+
+def is_zip(path: Path) -> bool:
+    return not path.is_dir() and read_head(path).startswith(b"PK\x03\x04")
+
+
+@contextmanager
+def unpacked(path: Path, suffixes: tuple[str, ...], messages: list[str]) -> Iterator[Path]:
+    """Its files with those suffixes, without a folder that wraps them all.
+
+    Errors, and the `messages` that are gathered meanwhile, name the archive and not the copy.
+    """
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        _extract(path, suffixes, folder)
+        while len(children := list(folder.iterdir())) == 1 and children[0].is_dir():
+            folder = children[0]
+        try:
+            yield folder
+        except IndoorLocError as error:
+            raise type(error)(str(error).replace(str(folder), str(path))) from error
+        messages[:] = [message.replace(str(folder), str(path)) for message in messages]
+
+
+def _extract(path: Path, suffixes: tuple[str, ...], folder: Path) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            wanted = []
+            for entry in archive.infolist():
+                entry.filename = entry.filename.replace("\\", "/")
+                name = PurePosixPath(entry.filename)
+                if name.is_absolute() or ".." in name.parts:
+                    raise IndoorLocError(f"{path}: the entry {entry.filename!r} points outside the archive")
+                if name.suffix.lower() in suffixes and not name.name.startswith("."):  # macOS adds hidden twins
+                    wanted.append(entry)
+            # An entry never unpacks to more than its stated size.
+            if len(wanted) > _MOST_ENTRIES or sum(entry.file_size for entry in wanted) > MAX_TEXT_BYTES:
+                raise IndoorLocError(f"{path}: unpacks to over {MAX_TEXT_BYTES >> 30} GiB or {_MOST_ENTRIES:,} files")
+            archive.extractall(folder, wanted)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise IndoorLocError(f"{path}: the archive is cut off, damaged or locked ({error})") from error

@@ -1,0 +1,108 @@
+"""Sensor Logger's HTTP push: batches that may come late, twice or out of order become one stream of events."""
+
+import math
+import threading
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.recordings import sensor_logger
+from indoor_loc.recordings.reader import put_in_order
+from indoor_loc.recordings.recording import SensorEvent, Series
+from indoor_loc.recordings.sensor_logger import Convention, Tables
+from indoor_loc.recordings.table import Table
+
+_PATIENCE_S = 3.0
+_MOST_HELD_READINGS = 2_000_000
+_REMEMBERED_SESSIONS = 100
+
+
+class Batch(NamedTuple):
+    session: str
+    number: int
+    tables: Tables
+    readings: int
+
+
+class BusyError(IndoorLocError):
+    """The sender should try again later."""
+
+
+def parse_batch(body: Any) -> Batch:
+    if not isinstance(body, dict) or not isinstance(body.get("payload"), list):
+        raise IndoorLocError("expected Sensor Logger's JSON, with a `payload` list")
+    if type(number := body.get("messageId")) is not int or number < 0:
+        raise IndoorLocError("`messageId` must be a whole number from 0 up")
+    session = f"{body.get('deviceId')} {body.get('sessionId')}"[:200]
+    return Batch(session, number, sensor_logger.tables_from("the payload", body["payload"]), len(body["payload"]) + 1)
+
+
+class BatchQueue:
+    """Gives each batch once, in order. A gap is given up when nothing has come out of order for a while."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._held: dict[int, Batch] = {}
+        self._sessions: list[str] = []  # the last is the present one
+        self._next = 0
+        self._waiting_since_s = self._heard_at_s = -math.inf
+        self.received = self.dropped = 0
+
+    def add(self, batch: Batch, now_s: float) -> None:
+        with self._lock:
+            if batch.session not in self._sessions:
+                if now_s - self._heard_at_s < _PATIENCE_S:
+                    raise BusyError("another recording is being pushed; one node follows one phone")
+                self._sessions = [*self._sessions[-_REMEMBERED_SESSIONS:], batch.session]
+                self._held, self._next = {}, 0
+            if sum(held.readings for held in self._held.values()) + batch.readings > _MOST_HELD_READINGS:
+                raise BusyError("too many readings are waiting")
+            self.received += 1
+            if batch.session != self._sessions[-1] or batch.number < self._next or batch.number in self._held:
+                self.dropped += 1
+                return
+            if not self._held or batch.number < max(self._held):
+                self._waiting_since_s = now_s
+            self._held[batch.number], self._heard_at_s = batch, now_s
+
+    def take(self, now_s: float) -> Batch | None:
+        with self._lock:
+            if not self._held or (self._next not in self._held and now_s - self._waiting_since_s < _PATIENCE_S):
+                return None
+            batch = self._held.pop(min(self._held))
+            self._next = batch.number + 1
+            return batch
+
+
+class PushedEvents:
+    """Converts batches in their order. A sample's gravity or rate may have come in the batch before."""
+
+    def __init__(self) -> None:
+        self._session = ""
+        self._convention: Convention | None = None
+        self._carried: dict[str, Table] = {}
+        self._has_total = False
+
+    def of(self, batch: Batch) -> list[SensorEvent]:
+        if batch.session != self._session:
+            self._session, self._convention, self._carried, self._has_total = batch.session, None, {}, False
+        tables = dict(batch.tables)
+        for sensor in ("gravity", "gyroscope"):
+            if parts := [table for table in (self._carried.get(sensor), *tables.get(sensor, ())) if table]:
+                joined: dict[str, Any] = {
+                    key: [value for part in parts for value in part.columns[key]] for key in parts[0].columns
+                }
+                tables[sensor] = [Table(parts[0].where, joined)]
+                self._carried[sensor] = Table(parts[0].where, {key: values[-1:] for key, values in joined.items()})
+        self._has_total |= "totalacceleration" in tables
+        if self._has_total:  # so that a batch without it does not switch to another sensor's clock
+            tables.pop("accelerometer", None)
+        self._convention = self._convention or sensor_logger.convention_of(tables)
+        recording = sensor_logger.recording_from(Path("the push"), tables, self._convention)
+        put_in_order(recording)
+        is_possible = np.abs(recording.barometer.values[:, :1].sum(axis=1) - 75_000) < 45_000
+        recording.barometer = Series(*(column[is_possible] for column in recording.barometer))
+        # Beyond this, a stamp does not fit a ROS message.
+        return [event for event in recording.events() if 0 < event.t < 2**31]

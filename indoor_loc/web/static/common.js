@@ -1,0 +1,68 @@
+// What the editor and the live view share. Users' text only ever becomes text nodes.
+
+export const $ = (id) => document.getElementById(id);
+export const toLatLng = ([x, y]) => L.latLng(y, x);
+export const toXY = ({ lat, lng }) => [Math.round(lng * 1000) / 1000, Math.round(lat * 1000) / 1000];
+export const LINK_COLOURS = { stairs: "#3c9d58", escalator: "#e09b1a", lift: "#8a55c9" };
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export function hint(text, isError = false) {
+  Object.assign($("hint"), { textContent: text, className: isError ? "error" : "" });
+}
+
+export function listInto(id, texts) {
+  $(id).replaceChildren(...texts.map((text) => element("li", {}, text)));
+}
+
+export function optionsInto(id, names, chosen) {
+  $(id).replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
+}
+
+/** With a body it posts: a file as it is, and anything else as JSON. */
+export async function ask(path, body, query = {}) {
+  const token = new URLSearchParams(location.search).get("token");
+  const sent = body instanceof Blob ? body : JSON.stringify(body);
+  const response = await fetch(`${path}?${new URLSearchParams(query)}`, {
+    method: body === undefined ? "GET" : "POST",
+    headers: token ? { Authorization: `Bearer ${token}` } : {},
+    body: sent,
+    keepalive: sent?.length < 10000, // so that a small save outlives the tab
+  });
+  const answer = await response.json().catch(() => ({ error: response.statusText }));
+  if (!response.ok) throw Object.assign(new Error(answer.error), { status: response.status });
+  return answer;
+}
+
+export function makeMap() {
+  const options = { crs: L.CRS.Simple, minZoom: -3, maxZoom: 8, zoomSnap: 0.25, preferCanvas: true };
+  const map = L.map("map", { ...options, attributionControl: false, doubleClickZoom: false, zoomAnimation: false, fadeAnimation: false });
+  L.control.scale({ imperial: false }).addTo(map);
+  new ResizeObserver(() => map.invalidateSize()).observe($("map"));
+  return map.setView([15, 25], 4);
+}
+
+/** Names in view, as long as they are few enough to read. */
+export function nameLayer(map) {
+  const layer = L.layerGroup().addTo(map);
+  let named = [];
+  const draw = () => {
+    layer.clearLayers();
+    const seen = named.filter(({ at }) => map.getBounds().contains(at));
+    for (const { name, at } of seen.length <= (map.getSize().x * map.getSize().y) / 9000 ? seen : []) {
+      const label = L.tooltip(at, { permanent: true, direction: "center", className: "name" });
+      layer.addLayer(label.setContent(element("span", {}, name)));
+    }
+  };
+  map.on("moveend", draw);
+  return (places) => {
+    named = places;
+    draw();
+  };
+}
+
+window.addEventListener("unhandledrejection", ({ reason }) => hint(reason.message, true));

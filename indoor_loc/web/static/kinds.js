@@ -1,0 +1,35 @@
+// What can be drawn. docs/plans.md says what each kind means.
+import { LINK_COLOURS } from "./common.js";
+
+const NAME = ["name", "Name", "text"];
+const TRANSMITTER = [["id", "Address", "text"], ["height_m", "Height above floor, m", "number"]];
+const link = (label, colour) => ({ label, shape: "Polygon", colour, fields: [NAME], isLink: true });
+
+export const KINDS = {
+  walkable: { label: "Walkable", shape: "Polygon", colour: "#4a90d9", fields: [NAME] },
+  room: { label: "Room", shape: "Polygon", colour: "#6d5a45", fields: [NAME] },
+  obstacle: { label: "Obstacle", shape: "Polygon", colour: "#555555", fields: [] },
+  wall: { label: "Wall", shape: "LineString", colour: "#111111", fields: [["thickness_m", "Thickness, m", "number"], ["material", "Material", "text"]] },
+  door: { label: "Door", shape: "Point", colour: "#ef6c00", fields: [["width_m", "Width, m", "number"]] },
+  stairs: link("Stairs", LINK_COLOURS.stairs),
+  escalator: link("Escalator", LINK_COLOURS.escalator),
+  lift: link("Lift", LINK_COLOURS.lift),
+  access_point: { label: "Access point", shape: "Point", colour: "#0097a7", fields: TRANSMITTER },
+  beacon: { label: "Beacon", shape: "Point", colour: "#3949ab", fields: TRANSMITTER },
+  landmark: { label: "Landmark", shape: "Point", colour: "#c2185b", fields: [NAME] },
+  region: { label: "Radio region", shape: "Polygon", colour: "#9e9d24", fields: [NAME] },
+  walkway: { label: "Graph edges", shape: "LineString", colour: "#00897b", fields: [] },
+  area: { label: "Guidance area", shape: "Polygon", colour: "#f06292", fields: [NAME] },
+  soft_obstacle: { label: "Furniture", shape: "Polygon", colour: "#a1887f", fields: [] },
+  magnetic_anomaly: { label: "Magnetic anomaly", shape: "Point", colour: "#7b1fa2", fields: [] },
+};
+
+export const kindOf = ({ properties }) => KINDS[properties.kind] ?? { ...KINDS.walkable, label: properties.kind, fields: [] };
+
+/** The arrays of points in a geometry. They are its own, so a change to them changes it. */
+export function pathsOf(geometry) {
+  if (!geometry) return [];
+  if (geometry.type === "GeometryCollection") return geometry.geometries.flatMap(pathsOf);
+  const depth = { Point: -1, MultiPoint: 0, LineString: 0, MultiLineString: 1, Polygon: 1, MultiPolygon: 2 }[geometry.type];
+  return depth < 0 ? [[geometry.coordinates]] : [geometry.coordinates].flat(depth);
+}

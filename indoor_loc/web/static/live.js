@@ -1,0 +1,80 @@
+// The moving dot.
+import { $, LINK_COLOURS, ask, hint, makeMap, nameLayer, optionsInto, toLatLng, toXY } from "./common.js";
+
+const PERIOD_MS = 300;
+const STALE_S = 5;
+const map = makeMap();
+const planLayer = L.featureGroup().addTo(map);
+const walkerLayer = L.layerGroup().addTo(map);
+const showNames = nameLayer(map);
+const { floors } = await ask("/plan");
+const isOn = (id) => $(id).ariaPressed === "true";
+
+function showFloor(name) {
+  const floor = floors.find((each) => each.name === name);
+  const area = (rings, style) => L.polygon(rings.map((ring) => ring.map(toLatLng)), style).addTo(planLayer);
+  optionsInto("floor", floors.map((each) => each.name), name);
+  planLayer.clearLayers();
+  area(floor.walkable, { color: "#39424e", weight: 1, fillColor: "#eef2f6", fillOpacity: 1 });
+  for (const { kind, rings } of floor.links) area(rings, { stroke: false, color: LINK_COLOURS[kind], fillOpacity: 0.4 });
+  showNames(floor.names.map(([name, x, y]) => ({ name, at: toLatLng([x, y]) })));
+}
+
+/** The outline of the 95 % ellipse, through the covariance's Cholesky factor. */
+function ellipse({ x, y, cov_xx, cov_xy, cov_yy }) {
+  const a = Math.sqrt(cov_xx), b = cov_xy / a, c = Math.sqrt(Math.max(cov_yy - b * b, 0));
+  return Array.from({ length: 48 }, (_, n) => {
+    const u = 2.448 * Math.cos((n * Math.PI) / 24), v = 2.448 * Math.sin((n * Math.PI) / 24);
+    return toLatLng([x + a * u, y + b * u + c * v]);
+  });
+}
+
+function showWalker({ pose, particles }) {
+  if (isOn("follow") && pose.floor !== $("floor").value) showFloor(pose.floor);
+  walkerLayer.clearLayers();
+  for (const particle of particles.filter(([, , level]) => level === $("floor").selectedIndex)) {
+    L.circleMarker(toLatLng(particle), { radius: 1.5, stroke: false, color: "#e53935", fillOpacity: 0.5 }).addTo(walkerLayer);
+  }
+  if (pose.floor !== $("floor").value) return;
+  const at = toLatLng([pose.x, pose.y]), reach = 24 / 2 ** map.getZoom();
+  const ahead = toLatLng([pose.x + reach * Math.cos(pose.yaw), pose.y + reach * Math.sin(pose.yaw)]);
+  L.polygon(ellipse(pose), { color: "#1565c0", weight: 1, fillOpacity: 0.1 }).addTo(walkerLayer);
+  L.polyline([at, ahead], { color: "#1565c0", weight: 4 }).addTo(walkerLayer);
+  L.circleMarker(at, { radius: 9, color: "#fff", fillColor: "#1565c0", fillOpacity: 1 }).addTo(walkerLayer);
+  if (isOn("follow") && !map.getBounds().pad(-0.25).contains(at)) map.panTo(at);
+}
+
+function words({ pose, age_s, batches, sensors }) {
+  if (isOn("here")) return "Tap where you stand.";
+  if (!batches) return "Waiting for the phone: start a recording in Sensor Logger.";
+  if (!pose) return `No position yet, from ${sensors.join(", ") || "no usable sensor"}. Walk on, or tap “I am here”.`;
+  if (age_s > STALE_S) return `Nothing new for ${Math.round(age_s)} s.`;
+  return `Floor ${pose.floor}, within about ${Math.round(2.448 * Math.sqrt((pose.cov_xx + pose.cov_yy) / 2))} m.`;
+}
+
+async function poll() {
+  try {
+    const state = await ask("/state");
+    if (state.pose) showWalker(state);
+    hint(words(state));
+    $("status").textContent = `${state.batches} batches`;
+  } catch (error) {
+    hint(`The server does not answer: ${error.message}`, true);
+  }
+  setTimeout(poll, PERIOD_MS);
+}
+
+for (const id of ["follow", "here"]) $(id).onclick = () => ($(id).ariaPressed = !isOn(id));
+$("floor").onchange = () => {
+  $("follow").ariaPressed = false;
+  showFloor($("floor").value);
+};
+map.on("dragstart", () => ($("follow").ariaPressed = false));
+map.on("click", async ({ latlng }) => {
+  if (!isOn("here")) return;
+  await ask("/start", { place: [...toXY(latlng), $("floor").value].join() });
+  [$("here").ariaPressed, $("follow").ariaPressed] = [false, true];
+});
+showFloor(floors[0].name);
+map.fitBounds(planLayer.getBounds(), { padding: [8, 8] });
+poll();

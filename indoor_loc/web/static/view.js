@@ -1,0 +1,129 @@
+// The map of the editor: the floor's picture, its shapes and its mesh, and what a click on it does.
+import { $, ask, hint, listInto, makeMap, nameLayer, toLatLng, toXY } from "./common.js";
+import { kindOf, pathsOf } from "./kinds.js";
+import { currentFloor, featuresOn, floorNames, importNotes, on, state } from "./store.js";
+
+const SNAP_PX = 10;
+export const map = makeMap();
+const pictureLayer = L.layerGroup().addTo(map);
+const meshLayer = L.layerGroup().addTo(map);
+const shapeLayer = L.layerGroup().addTo(map);
+const showNames = nameLayer(map);
+const sketchLayer = L.layerGroup().addTo(map);
+let mesh = { floors: [] }, meshRequest = 0, shownPicture = "", action = null, onPick = () => {};
+
+export const pickWith = (handler) => (onPick = handler);
+
+/** Hands the map's clicks to `click`, until another action begins. Null ends it. */
+export function begin(next) {
+  const before = action;
+  action = next;
+  before?.end?.();
+  sketchLayer.clearLayers();
+  $("map").classList.toggle("drawing", Boolean(next));
+  if (next || before) hint(next?.hint ?? "");
+}
+
+export const finish = () => action?.finish?.();
+
+export function sketch(points) {
+  sketchLayer.clearLayers();
+  L.polyline(points.map(toLatLng), { color: "#1565c0", dashArray: "5", interactive: false }).addTo(sketchLayer);
+  for (const point of points) L.circleMarker(toLatLng(point), { radius: 3, interactive: false }).addTo(sketchLayer);
+}
+
+/** The floor below, or for the lowest the one above. */
+export function neighbour() {
+  const names = floorNames(), index = names.indexOf(state.floor);
+  return names[index - 1] ?? names[index + 1];
+}
+
+export const pixelsApart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]) * 2 ** map.getZoom();
+
+/** The nearest corner within reach, or else the nearest edge, on this floor or its neighbour. */
+export function snapped(latlng, except) {
+  const point = toXY(latlng), corners = [], edges = [];
+  const features = $("snap").checked ? [...featuresOn(state.floor), ...featuresOn(neighbour())] : [];
+  for (const path of features.filter((each) => each !== except).flatMap(({ geometry }) => pathsOf(geometry))) {
+    path.forEach((corner, n) => {
+      corners.push(corner.slice(0, 2));
+      if (!n) return;
+      const { x, y } = L.LineUtil.closestPointOnSegment(L.point(point), L.point(path[n - 1]), L.point(corner));
+      edges.push(toXY({ lng: x, lat: y }));
+    });
+  }
+  const nearest = (candidates) =>
+    candidates.filter((each) => pixelsApart(each, point) < SNAP_PX).sort((a, b) => pixelsApart(a, point) - pixelsApart(b, point))[0];
+  return nearest(corners) ?? nearest(edges) ?? point;
+}
+
+function pictureBounds({ x, y, width, height, metres_per_pixel: size }) {
+  return L.latLngBounds([y, x], [y + height * size, x + width * size]);
+}
+
+export function fit() {
+  const points = featuresOn(state.floor).flatMap(({ geometry }) => pathsOf(geometry)).flat();
+  const bounds = L.latLngBounds(points.map(toLatLng)), picture = currentFloor()?.properties.picture;
+  if (picture) bounds.extend(pictureBounds(picture));
+  if (bounds.isValid()) map.fitBounds(bounds, { padding: [20, 20], animate: false });
+}
+
+function drawPicture() {
+  const picture = currentFloor()?.properties.picture;
+  if (shownPicture === (shownPicture = JSON.stringify(picture))) return;
+  pictureLayer.clearLayers();
+  if (!picture) return;
+  const url = `/api/picture?${new URLSearchParams({ file: picture.file })}`;
+  L.imageOverlay(url, pictureBounds(picture), { pane: "tilePane", opacity: 0.8 }).addTo(pictureLayer);
+}
+
+function shape(feature, style) {
+  const pointToLayer = (_, at) => L.circleMarker(at, { ...style, radius: 6, fillOpacity: 0.9 });
+  return L.geoJSON(feature, { ...style, style, pointToLayer }).addTo(shapeLayer);
+}
+
+function draw() {
+  drawPicture();
+  meshLayer.clearLayers();
+  const floor = $("show-mesh").checked && mesh.floors.find(({ name }) => name === state.floor);
+  for (const [key, color, fillOpacity] of floor ? [["reached", "#7fa8d1", 0.2], ["unreached", "#e53935", 0.35]] : []) {
+    const triangles = floor[key].map((corners) => [corners.map(toLatLng)]);
+    L.polygon(triangles, { color, weight: 0.5, fillOpacity, interactive: false, smoothFactor: 0 }).addTo(meshLayer);
+  }
+  shapeLayer.clearLayers();
+  for (const feature of featuresOn(neighbour()).filter(({ geometry }) => geometry && geometry.type !== "Point")) {
+    shape(feature, { color: "#9aa5b1", weight: 1, dashArray: "2 5", fill: false, interactive: false });
+  }
+  // The largest first, so that a click finds the smallest.
+  const boundsOf = ({ geometry }) => L.latLngBounds(pathsOf(geometry).flat().map(toLatLng));
+  const size = (bounds) => (bounds.getEast() - bounds.getWest()) * (bounds.getNorth() - bounds.getSouth());
+  const shapes = featuresOn(state.floor).filter(({ geometry }) => geometry).map((feature) => [feature, boundsOf(feature)]);
+  for (const [feature] of shapes.sort(([, a], [, b]) => size(b) - size(a))) {
+    const { colour, shape: type, isLink } = kindOf(feature);
+    const style = { color: colour, weight: type === "Polygon" ? 1.5 : 4, fillOpacity: isLink ? 0.4 : 0.05 };
+    shape(feature, style).on("click", (event) => {
+      if (action) return;
+      L.DomEvent.stopPropagation(event);
+      onPick(feature);
+    });
+  }
+  const named = shapes.filter(([{ properties }]) => properties.name && properties.kind !== "floor");
+  showNames(named.map(([{ properties }, bounds]) => ({ name: String(properties.name), at: bounds.getCenter() })));
+}
+
+async function refreshMesh() {
+  const request = ++meshRequest, hasShapes = state.plan.features.some(({ geometry }) => geometry);
+  const failed = ({ message }) => ({ floors: [], notes: [message] });
+  const found = hasShapes ? await ask("/api/mesh").catch(failed) : failed({ message: "Nothing is drawn yet." });
+  if (request !== meshRequest) return;
+  mesh = found;
+  const areas = mesh.floors.map((each) => `Floor ${each.name}: ${Math.round(each.reachable_m2)} of ${Math.round(each.area_m2)} m² can be reached`);
+  listInto("mesh-notes", [...areas, ...mesh.notes, ...importNotes]);
+  draw();
+}
+
+map.on("click", ({ latlng }) => (action ? action.click(latlng) : onPick(null)));
+map.on("mousemove", ({ latlng }) => action?.move?.(latlng));
+$("show-mesh").onchange = draw;
+on("change", draw);
+on("saved", refreshMesh);

@@ -1,0 +1,211 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+from shapely import LineString, Point, box
+from shapely.geometry import mapping
+
+from helpers import REAL_DATA, feature, needs_real_data, write_plan
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.events import Waypoint
+from indoor_loc.plans.gis import Hints
+from indoor_loc.plans.osm import levels_of
+from indoor_loc.plans.reader import read_plan
+from indoor_loc.site.georeference import Georeference
+from indoor_loc.site.plan import floor_in_name
+
+ORIGIN = Georeference(9.0, 48.0)
+CORRIDOR, ROOM, STAIRS = box(0, 0, 20, 3), box(0, 3, 8, 9), box(8, 3, 12, 9)
+DOORS = LineString([(3, 3), (4, 3)]), LineString([(9, 3), (11, 3)])
+
+
+def in_degrees(geometry):
+    return shapely.transform(geometry, lambda xy: np.column_stack(ORIGIN.to_degrees(*xy.T)))
+
+
+def collection(path, *items, **header):
+    features = [
+        {"type": "Feature", "id": own.get("id"), "properties": own, "geometry": geometry and mapping(geometry)}
+        for geometry, own in items
+    ]
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(json.dumps({"type": "FeatureCollection", **header, "features": features}))
+    return path
+
+
+def imdf(folder):
+    levels = [
+        (in_degrees(box(0, 0, 20, 9)), {"id": f"L{n}", "ordinal": n, "short_name": {"en": str(n)}}) for n in (0, 1)
+    ]
+    kinds = (CORRIDOR, "walkway"), (ROOM, "office"), (STAIRS, "stairs")
+    units = [
+        (
+            in_degrees(area),
+            {"level_id": f"L{n}", "category": kind, "name": {"en": f"Office {n}"} if kind == "office" else None},
+        )
+        for n in (0, 1)
+        for area, kind in kinds
+    ]
+    collection(folder / "imdf" / "level.geojson", *levels)
+    collection(folder / "imdf" / "unit.geojson", *units)
+    collection(
+        folder / "imdf" / "opening.geojson", *((in_degrees(d), {"level_id": f"L{n}"}) for d in DOORS for n in (0, 1))
+    )
+    return folder / "imdf"
+
+
+OSM = [
+    (CORRIDOR, {"indoor": "corridor", "level": "0", "repeat_on": "1"}),
+    *((ROOM, {"indoor": "room", "level": str(n), "name": f"Office {n}"}) for n in (0, 1)),
+    (STAIRS, {"indoor": "room", "stairs": "yes", "level": "0-1"}),
+    (Point(3.5, 3), {"door": "hinged", "level": "0;1"}),
+]
+
+
+def osm_xml(folder):
+    lines, count = [], 0
+    for geometry, tags in OSM:
+        tagged = "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+        points = shapely.get_coordinates(in_degrees(geometry)).tolist()
+        ids = [count + points.index(point) for point in points]
+        count += len(points)
+        own = tagged if len(ids) == 1 else ""
+        lines += [
+            f'<node id="{n}" lon="{x}" lat="{y}">{own}</node>'
+            for n, (x, y) in dict(zip(ids, points, strict=True)).items()
+        ]
+        references = "".join(f'<nd ref="{n}"/>' for n in ids)
+        lines += [] if own else [f'<way id="{count}">{references}{tagged}</way>']
+    (folder / "map.osm").write_text(f"<osm>{''.join(lines)}</osm>")
+    return folder / "map.osm"
+
+
+def gis_items(n, move, **more):
+    kinds = (CORRIDOR, "Corridors"), (ROOM, "OFFICES"), (STAIRS, "A-STAIR"), *((door, "doors") for door in DOORS)
+    named = [(move(g), {"Layer": kind, "NAME": f"Office {n}" if g is ROOM else None, **more}) for g, kind in kinds]
+    return [*named, (None, {"Layer": "walls"})]
+
+
+def gis_files(folder):
+    for n in (0, 1):
+        items = gis_items(n, lambda g: shapely.transform(g, lambda xy: xy + np.array([500_000, 5_400_000])))
+        crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::25832"}}
+        collection(folder / "gis" / f"plan_level_{n}.geojson", *items, crs=crs)
+    return folder / "gis"
+
+
+PLANS = {
+    "imdf": imdf,
+    "imdf zip": lambda folder: shutil.make_archive(str(folder / "plan"), "zip", imdf(folder)),
+    "osm xml": osm_xml,
+    "osm geojson": lambda folder: collection(folder / "osm.json", *((in_degrees(g), tags) for g, tags in OSM)),
+    "gis in utm": gis_files,
+    "gis in degrees": lambda folder: collection(
+        folder / "a.geojson", *(i for n in (0, 1) for i in gis_items(n, in_degrees, Storey=n))
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", PLANS)
+def test_one_building_is_the_same_in_every_format(cli, tmp_path, kind):
+    assert cli("site", "build", "--plan", PLANS[kind](tmp_path), "--out", tmp_path / "site")[0] == 0
+    shown = json.loads(cli("site", "show", tmp_path / "site", "--json")[1])
+    assert [(link["kind"], link["floors"]) for link in shown["links"]] == [("stairs", ["0", "1"])]
+    for floor in shown["floors"]:
+        assert floor["reachable_m2"] == floor["area_m2"] == pytest.approx(60 + 48 + 24, rel=0.05)
+    route = json.loads(cli("route", tmp_path / "site", "--from", "Office 0", "--to", "office 1", "--json")[1])
+    # By the corridor both times, and not through the wall between office and stairs.
+    assert route["length_m"] > 2 * 10 + 9
+
+
+def test_a_projected_plan_keeps_its_place_on_earth(tmp_path):
+    # The central meridian of UTM zone 32 is 9° east, and this northing is at 48.753°.
+    assert read_plan(gis_files(tmp_path)).georeference == pytest.approx((9.0, 48.753), abs=1e-3)
+
+
+def test_values_that_are_not_understood_are_listed_and_can_be_mapped(cli, tmp_path):
+    path = collection(tmp_path / "a.geojson", (CORRIDOR, {"typ": "Corridor"}), (box(5, 1, 6, 2), {"typ": "Säule"}))
+    assert any("'Säule' (1)" in note for note in read_plan(path).notes)
+    assert not read_plan(path, Hints({"säule": "obstacle"})).floors[0].walkable.contains(Point(5.5, 1.5))
+    assert (
+        "'pillar' is none of"
+        in cli("site", "build", "--plan", path, "--map", "Säule=pillar", "--out", tmp_path / "s")[2]
+    )
+
+
+def test_a_drawing_of_walls_alone_is_walkable_inside(tmp_path):
+    walls = (box(0, 0, 10, 6).boundary, {"layer": "A-WALL"}), (LineString([(5, 0), (5, 5)]), {"layer": "A-WALL"})
+    assert read_plan(collection(tmp_path / "a.geojson", *walls)).floors[0].walkable.area == pytest.approx(
+        9.8 * 5.8 - 1, abs=0.1
+    )
+
+
+@pytest.mark.parametrize("negate", [0, 1])
+def test_an_occupancy_map_is_placed_by_its_origin(tmp_path, negate):
+    pixels = np.zeros((100, 200), np.uint8)
+    pixels[10:40, 20:180] = 254
+    pixels[50:, :] = 205 if not negate else 0
+    Image.fromarray(255 - pixels if negate else pixels).save(tmp_path / "F2.pgm")
+    (tmp_path / "F2.yaml").write_text(
+        f"image: F2.pgm\nresolution: 0.1\norigin: [-5, 1, 0]\nnegate: {negate}\nfree_thresh: 0.25\n"
+    )
+    (floor,) = read_plan(tmp_path).floors
+    assert (floor.name, floor.walkable.bounds) == ("F2", pytest.approx((-3, 7, 13, 10), abs=0.06))
+
+
+def test_a_closed_room_is_reported_and_a_guess_says_so(cli, tmp_path):
+    path = write_plan(tmp_path, feature("floor", CORRIDOR, name="0"), feature("room", ROOM))
+    assert "nothing reaches 1 part(s): 45 m²" in cli("site", "build", "--plan", path, "--out", tmp_path / "site")[2]
+    guessed = read_plan(collection(tmp_path / "osm.json", *((in_degrees(g), tags) for g, tags in OSM[:3])))
+    assert "assumed" in guessed.links[0].name
+    assert sum("assumed" in note for note in guessed.notes) == 3
+
+
+def test_a_plan_that_is_not_drawn_north_up(tmp_path):
+    origin = {"longitude": 9, "latitude": 48, "bearing_deg": 90}
+    plan = read_plan(write_plan(tmp_path, feature("floor", box(0, 0, 2, 10), name="0"), origin=origin))
+    assert plan.floors[0].walkable.bounds == pytest.approx((0, -2, 10, 0))
+    assert plan.to_map(Waypoint(0, "0", 1, 8)) == pytest.approx((0, 8, -1))
+
+
+def test_levels_and_floor_names():
+    assert [levels_of(text) for text in ("-1;0", "-2--1", "0-2", "0.5", "G")] == [
+        [-1, 0],
+        [-2, -1],
+        [0, 1, 2],
+        [0.5],
+        [],
+    ]
+    stems = "F2-A0-2020-03-07", "plan_level_-1", "floor-3", "ground_floor", "hall"
+    assert list(map(floor_in_name, stems)) == ["F2", "-1", "3", "ground", "hall"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"\x89PNG....", "indoor-loc edit"),
+        (b"<osm><node id='1'", "cut off"),
+        (b"<!DOCTYPE a [<!ENTITY b 'c'>]><osm/>", "entities"),
+        (b"image: gone.pgm\nresolution: 0.05\n", r"gone\.pgm"),
+        (b"hello", "not a plan"),
+    ],
+)
+def test_what_is_no_plan_is_refused_with_its_cause(tmp_path, content, cause):
+    (tmp_path / "plan").write_bytes(content)
+    with pytest.raises(IndoorLocError, match=cause):
+        read_plan(tmp_path / "plan")
+
+
+@needs_real_data
+@pytest.mark.parametrize(
+    ("name", "start", "goal"),
+    [("imdf", "Classroom 511", "Classroom 308"), ("osm/caserne.osm", "Decathlon", "Naturalia")],
+)
+def test_real_plans_have_routes_between_floors(cli, tmp_path, name, start, goal):
+    assert cli("site", "build", "--plan", REAL_DATA / "plans" / name, "--out", tmp_path / "site")[0] == 0
+    status, out, err = cli("route", tmp_path / "site", "--from", start, "--to", goal, "--json")
+    assert status == 0, err
+    assert len({point["floor"] for point in json.loads(out)["points"]}) > 1
