@@ -1,11 +1,16 @@
 """Regression checks on public recordings. docs/data.md says where they come from."""
 
 import json
+from dataclasses import replace
 from itertools import groupby
 
 import pytest
 
 from helpers import REAL_DATA, needs_real_data, read_csv
+from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.pipeline import Localizer
+from indoor_loc.recordings.reader import find_recordings, read_recording
+from indoor_loc.site.folder import load_site
 
 pytestmark = needs_real_data
 
@@ -19,6 +24,13 @@ def test_the_museum_with_no_plan(cli, museum_site):
     assert 0.9 <= figures["coverage"] <= 0.99
     for name, walk in figures["recordings"].items():
         assert walk["floors"] == walk["true_floors"], name
+
+
+def test_the_museum_with_no_radio_at_all(museum_site):
+    site, errors = load_site(museum_site), []
+    for walk in map(read_recording, find_recordings([REAL_DATA / "museum" / "test"])[:4]):
+        errors += point_errors(Localizer(site).run(replace(walk, wifi=[], ble=[]).events()), walk.truth, site.plan)
+    assert summarize(errors)["median_m"] <= 3.0
 
 
 def test_steps_are_counted_however_the_phone_is_carried(cli):

@@ -11,11 +11,15 @@ from indoor_loc.site.site import Site
 # Strong readings say more about position than weak ones.
 _EMPHASIS = 1.5
 _READINGS_FOR_FULL_WEIGHT = 4
+_UNSURVEYED_FLOOR_COST = 1.5
 
 
 class Scorer:
     def __init__(self, site: Site, radio: RadioMap, settings: WifiSettings) -> None:
         self._settings = settings
+        # A floor that nobody surveyed has only its neighbours' maps, made fainter, which the cosine cannot tell apart.
+        is_guessed = ~np.isin(site.points.levels, site.fingerprints.levels) & bool(len(site.fingerprints.levels))
+        self._costs = np.float32(_UNSURVEYED_FLOOR_COST) * is_guessed
         self._floors = []
         for level in range(len(site.plan.floors)):
             transmitters, strengths = radio.of_level(level, site.points)
@@ -43,7 +47,7 @@ class Scorer:
         loudness = np.log(self._norms / norm) / _EMPHASIS
         likeness = products / (norm * self._norms) - settings.loudness_weight * np.minimum(loudness**2, 4)
         weight = min(len(heard) / _READINGS_FOR_FULL_WEIGHT, 1.0)
-        return weight * settings.sharpness * likeness
+        return weight * (settings.sharpness * likeness - self._costs)
 
     def _gaussian(self, transmitters: Array, heard: Array) -> Array:
         """The papers' product of Gaussians, tempered because hundreds of readings are far from independent."""

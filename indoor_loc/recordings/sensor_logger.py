@@ -161,13 +161,13 @@ def recording_from(path: Path, tables: Tables, convention: Convention | None) ->
     if convention and convention.is_guessed:
         platform = "iOS" if convention.sign < 0 else "Android"
         recording.warnings.append(
-            f"{path}: no Metadata.csv names the platform; from how the phone was held, its signs are those of {platform}"
+            f"{path}: no Metadata.csv names the platform; from how the phone was held, it is {platform}"
         )
     if not len(acceleration.t) and len(_series(tables, "accelerometer").t):
         recording.warnings.append(f"{path}: its acceleration lacks gravity; switch on the Gravity sensor too")
     if len(recording.magnetometer.t) and not len(_series(tables, "magnetometer").t):
         recording.warnings.append(
-            f"{path}: the magnetometer is uncalibrated, so north is wrong until the phone has been turned about"
+            f"{path}: the magnetometer is uncalibrated; north is wrong until the phone is turned about"
         )
     return recording
 

@@ -63,6 +63,12 @@ def test_with_no_plan_the_survey_gives_areas_heights_and_links():
     assert figures["floor_accuracy"] > 0.95
 
 
+def test_a_floor_that_nobody_surveyed_does_not_draw_the_walker_to_it(tmp_path):
+    plan = read_plan(write_plan(tmp_path, *(feature("floor", box(0, 7, 48, 11), name=name) for name in "01")))
+    site = assemble_site(plan, [surveyed(Route(45, 9).walk((3, 9))), surveyed(Route(3, 9).walk((25, 9)))], Settings())
+    assert {pose.floor for pose in Localizer(site).run(simulate(Route(6, 9).stand(4).walk((38, 9))).events())} == {"0"}
+
+
 def test_a_survey_without_wifi_says_what_to_add():
     with pytest.raises(IndoorLocError, match="add walks with Wi-Fi scans"):
         assemble_site(None, [surveyed(Route(5, 9).walk((30, 9)), wifi=[])], Settings())

@@ -12,6 +12,7 @@ from shapely import box
 from helpers import feature, field_at, site_from
 from indoor_loc.events import Pose, Step, Waypoint
 from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.pipeline import Localizer
 from indoor_loc.recordings.recording import Series
 from indoor_loc.settings import FilterSettings, Settings
 from indoor_loc.simulation.phone import simulate
@@ -103,6 +104,13 @@ def test_a_magnetic_map_tells_where_in_a_corridor(corridor, phone_offset_t):
         return abs(pose.x - 62)
 
     assert error_m(mapped) < 1 < 4 < error_m(corridor)
+
+
+def test_a_survey_with_no_radio_builds_a_magnetic_map():
+    walks = [replace(simulate(Route(3, 9).walk((45, 9))), wifi=[], ble=[]) for _ in range(3)]
+    site = assemble_site(None, [summarize_walk(walk, Settings()) for walk in walks], Settings())
+    assert site.magnetic.cells[..., 3].max() > 64
+    assert Localizer(site).run(simulate(Route(3, 9).walk((8, 9))).events()) == []
 
 
 def test_a_field_that_does_not_repeat_is_not_trusted(corridor):
