@@ -108,5 +108,8 @@ $("remove-floor").onclick = () => state.floor && renameFloor(undefined);
 $("scale").onclick = setScale;
 $("align").onclick = lineUp;
 $("picture").onchange = loadPicture;
-$("floor").onchange = () => showFloor($("floor").value);
+$("floor").onchange = () => {
+  showFloor($("floor").value);
+  fit(true);
+};
 on("change", () => setTimeout(showFields));

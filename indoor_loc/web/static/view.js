@@ -61,11 +61,12 @@ function pictureBounds({ x, y, width, height, metres_per_pixel: size }) {
   return L.latLngBounds([y, x], [y + height * size, x + width * size]);
 }
 
-export function fit() {
+/** Shows the whole floor; with `ifLost`, only if none of it is in view. */
+export function fit(ifLost = false) {
   const points = featuresOn(state.floor).flatMap(({ geometry }) => pathsOf(geometry)).flat();
   const bounds = L.latLngBounds(points.map(toLatLng)), picture = currentFloor()?.properties.picture;
   if (picture) bounds.extend(pictureBounds(picture));
-  if (bounds.isValid()) map.fitBounds(bounds, { padding: [20, 20], animate: false });
+  if (bounds.isValid() && !(ifLost && map.getBounds().intersects(bounds))) map.fitBounds(bounds, { padding: [20, 20], animate: false });
 }
 
 function drawPicture() {
