@@ -41,6 +41,7 @@ class PhoneNode(TopicNode):
         self._token = token or ("" if is_loopback(self._host) else secrets.token_urlsafe(12))
         self._view, self._converter = LiveView(load_site(folder)), PushedEvents()
         self._due: deque[SensorEvent] = deque()
+        self._has_begun = False
         self._outputs = {topic: self.publisher_of(topic) for topic in (*SENSOR_TOPICS, "initialpose")}
         self.listen("location", lambda message: self._view.on_location(decode(TOPIC_TYPES["location"], message, 0.0)))
         self.listen("particles", self._on_particles)
@@ -58,11 +59,9 @@ class PhoneNode(TopicNode):
         self._view.on_particles(np.array([(p.position.x, p.position.y, p.position.z) for p in message.poses]))
 
     def _tick(self) -> None:
-        # The floor node and the filter subscribe when they are ready.
-        if (
-            self._outputs["initialpose"].get_subscription_count() < 2
-            or not self._outputs["imu/data"].get_subscription_count()
-        ):
+        # The floor node and the filter are the last to be ready, and subscribe only then.
+        self._has_begun |= self._outputs["initialpose"].get_subscription_count() >= 2
+        if not self._has_begun:
             return
         while self._view.starts:
             self._publish_start(self._view.starts.pop())

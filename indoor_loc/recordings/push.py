@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.events import Scan
 from indoor_loc.recordings import sensor_logger
 from indoor_loc.recordings.reader import put_in_order
 from indoor_loc.recordings.recording import SensorEvent, Series
@@ -17,6 +18,7 @@ from indoor_loc.recordings.table import Table
 _PATIENCE_S = 3.0
 _MOST_HELD_READINGS = 2_000_000
 _REMEMBERED_SESSIONS = 100
+_EARLIEST_S, _LATEST_S = 10.0, 2.0**31 - 1  # what a ROS stamp holds, with room for a reading's age
 
 
 class Batch(NamedTuple):
@@ -104,5 +106,13 @@ class PushedEvents:
         put_in_order(recording)
         is_possible = np.abs(recording.barometer.values[:, :1].sum(axis=1) - 75_000) < 45_000
         recording.barometer = Series(*(column[is_possible] for column in recording.barometer))
-        # Beyond this, a stamp does not fit a ROS message.
-        return [event for event in recording.events() if 0 < event.t < 2**31]
+        for scans in (recording.wifi, recording.ble):
+            scans[:] = filter(lambda scan: scan.ids, map(_publishable, scans))
+        return [event for event in recording.events() if _EARLIEST_S < event.t < _LATEST_S]
+
+
+def _publishable(scan: Scan) -> Scan:
+    """JSON can hold numbers and half characters that a ROS message cannot."""
+    scan = scan.select((np.abs(scan.rssi_dbm) < 200) & (scan.frequency_mhz >= 0) & (scan.frequency_mhz < 2**16))
+    ids, names = (tuple(text.replace("\0", "").encode(errors="replace").decode() for text in own) for own in scan[1:3])
+    return scan._replace(ids=ids, names=names)

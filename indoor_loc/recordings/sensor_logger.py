@@ -27,6 +27,7 @@ _KEYS = (
 )
 _ONE_SCAN_S = 0.2
 _READING_AGE_S = 1.5  # the median in the mall surveys, whose logger does tell
+_VAGUEST_FIX_M = 10_000.0
 _FIRST_S = 1.0
 
 Tables = dict[str, list[Table]]  # by sensor; each beacon may have a table of its own
@@ -138,7 +139,7 @@ def recording_from(path: Path, tables: Tables, convention: Convention | None) ->
         _acceleration(tables),
         _series(tables, "location", columns=("latitude", "longitude", "horizontalaccuracy")),
     )
-    valid = fixes.values[:, 2] > 0 if len(fixes.t) else slice(None)
+    valid = (fixes.values[:, 2] > 0) & (fixes.values[:, 2] < _VAGUEST_FIX_M) if len(fixes.t) else slice(None)
     recording = Recording(
         path,
         accelerometer=Series(acceleration.t, acceleration.values * (convention.sign if convention else 1)),

@@ -82,12 +82,14 @@ def read_survey(
             walks += [walk] if walk else []
             notes += warnings
     if paths and not walks:
-        raise IndoorLocError(f"{', '.join(map(str, paths))}: no recordings found")
+        raise IndoorLocError(
+            f"{', '.join(map(str, paths))}: no recordings with known points found. {' '.join(notes[:3])}"
+        )
     return walks, notes
 
 
 def _read_walk(settings: Settings, item: tuple[Path, bool]) -> tuple[SurveyWalk | None, list[str]]:
-    """A file of another kind is an error only if the user named it."""
+    """A file of another kind, or without known points, is an error only if the user named it."""
     path, is_named = item
     try:
         recording = read_recording(path)
@@ -95,4 +97,6 @@ def _read_walk(settings: Settings, item: tuple[Path, bool]) -> tuple[SurveyWalk 
         if is_named:
             raise
         return None, [f"{path}: skipped, because it is not a recording"]
+    if not (recording.truth or is_named):
+        return None, [f"{path}: left out, because it has no known points; pin it with `indoor-loc edit`"]
     return summarize_walk(recording, settings), recording.warnings

@@ -3,11 +3,14 @@ import pytest
 import shapely
 from shapely import LineString, box
 
+from exports import EPOCH_S, sensor_logger_rows, write_sensor_logger
 from helpers import SAMPLES, TOUR, feature, write_plan
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.events import Waypoint
 from indoor_loc.pipeline import Localizer
 from indoor_loc.plans.reader import read_plan
+from indoor_loc.recordings.pins import write_pins
 from indoor_loc.recordings.reader import read_recording
 from indoor_loc.settings import Settings
 from indoor_loc.simulation import building
@@ -67,6 +70,17 @@ def test_a_floor_that_nobody_surveyed_does_not_draw_the_walker_to_it(tmp_path):
     plan = read_plan(write_plan(tmp_path, *(feature("floor", box(0, 7, 48, 11), name=name) for name in "01")))
     site = assemble_site(plan, [surveyed(Route(45, 9).walk((3, 9))), surveyed(Route(3, 9).walk((25, 9)))], Settings())
     assert {pose.floor for pose in Localizer(site).run(simulate(Route(6, 9).stand(4).walk((38, 9))).events())} == {"0"}
+
+
+def test_standing_at_pinned_points_is_a_survey(tmp_path):
+    for x in range(4, 48, 8):
+        recording = simulate(Route(x, 9).stand(20))
+        export = write_sensor_logger(tmp_path / "survey" / str(x), sensor_logger_rows(recording, "android"))
+        write_pins(export, [Waypoint(recording.truth[0].t + EPOCH_S + 10, "0", x, 9)])
+    write_sensor_logger(tmp_path / "survey" / "unpinned", sensor_logger_rows(recording, "android"))
+    site = build_site(write_plan(tmp_path, feature("floor", box(0, 7, 48, 11), name="0")), [tmp_path / "survey"])
+    assert any("unpinned: left out" in note for note in site.plan.notes)
+    assert Localizer(site).run(simulate(Route(6, 9).walk((38, 9))).events())[-1].x == pytest.approx(38, abs=3)
 
 
 def test_a_survey_without_wifi_says_what_to_add():

@@ -1,12 +1,17 @@
 import random
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rclpy.serialization import serialize_message
 
 from exports import pushed_batches, sensor_logger_rows, write_sensor_logger
 from helpers import ONE_FLOOR, REAL_DATA, look, median_distance_m, needs_real_data, read_csv, running
 from indoor_loc.events import Imu
+from indoor_loc.nodes.ros import ENCODER
 from indoor_loc.recordings.push import BatchQueue, BusyError, PushedEvents, parse_batch
 from indoor_loc.recordings.reader import find_recordings, read_recording
+from indoor_loc.recordings.recording import EVENT_TOPICS
 from indoor_loc.web.live import LiveView, live_app
 from pushing import ask, push_and_follow
 
@@ -49,6 +54,34 @@ def test_a_push_gives_the_samples_of_an_export(tmp_path, platform):
     assert [event for event in pushed if isinstance(event, Imu)] == [
         event for event in exported if isinstance(event, Imu)
     ]
+
+
+VALUES = st.one_of(
+    st.none(), st.floats(), st.integers(), st.text(st.characters(), max_size=3), st.just("\ud800"), st.just([])
+)
+READINGS = st.fixed_dictionaries(
+    {
+        "name": st.sampled_from(
+            ["totalacceleration", "accelerometer", "gravity", "gyroscope", "barometer", "location", "wifi", "bluetooth"]
+        ),
+        "time": st.integers(10**18, 10**18 + 10**9) | VALUES,
+        "values": st.fixed_dictionaries(
+            dict.fromkeys(
+                ("x", "y", "z", "pressure", "level", "rssi", "frequency", "ssid", "bssid", "id"), st.just(-50) | VALUES
+            )
+        ),
+    }
+)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@settings(max_examples=300)
+@given(st.lists(st.lists(READINGS, max_size=5), max_size=3))
+def test_whatever_is_pushed_can_be_published(payloads):
+    converter = PushedEvents()
+    for payload in payloads:
+        for event in converter.of(parse_batch({"messageId": 0, "payload": payload})):
+            assert serialize_message(ENCODER.encode(EVENT_TOPICS[type(event)], event))
 
 
 @pytest.mark.parametrize(
