@@ -4,6 +4,7 @@ DATA holds the sets that docs/data.md describes. Without it, the simulated sampl
 written. BASELINE is another localizer's Python script with the same `site build` and `locate` commands.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -86,16 +87,17 @@ def scaling(site: Site, events: list[Input]) -> Iterator[list[str]]:
     yield row("a walk with 500,000 particles", run_s(500_000, 1), "50,000", run_s(50_000, 1), "s")
     yield row("the walk ten times over", run_s(5000, 10), "once", run_s(5000, 1), "s")
 
-    def peak_mb(laps: int) -> float:
+    def held_mb(laps: int) -> float:
         tracemalloc.start()
         localizer = Localizer(site)
         for event in repeated(events, laps):
             localizer.update(event)
-        peak = tracemalloc.get_traced_memory()[1]
+        gc.collect()
+        held = tracemalloc.get_traced_memory()[0]
         tracemalloc.stop()
-        return peak / 1e6
+        return held / 1e6
 
-    yield row("peak of live memory, ten times over", peak_mb(10), "once", peak_mb(1), "MB")
+    yield row("live memory after the walk ten times over", held_mb(10), "once", held_mb(1), "MB")
 
 
 def main(data: Path | None, baseline: Path | None, scratch: Path) -> None:

@@ -26,7 +26,7 @@ class ActivityRecognizer:
         self._detector: Detector = ThresholdDetector()
         if settings.detector != "fetzer":
             self._detector = (SlopeDetector if settings.detector == "slopes" else LiftAndStairsDetector)(settings)
-        self._imu_t = self._pressure_t = -math.inf
+        self._imu_t = self._pressure_t = self._due_t = -math.inf
         self._last = Activity(-math.inf, "", -math.inf)
 
     def on_imu(self, sample: Imu) -> Activity | None:
@@ -35,7 +35,7 @@ class ActivityRecognizer:
         dt_s = min(sample.t - self._imu_t, _REPORT_PERIOD_S)
         self._imu_t = sample.t
         self._detector.on_acceleration(sample.t, dt_s, math.hypot(*sample.acceleration))
-        return self._report(sample.t)
+        return self._report(sample.t) if sample.t >= self._due_t else None
 
     def on_pressure(self, sample: Pressure) -> Activity | None:
         if sample.t <= self._pressure_t or sample.pressure_pa <= 0:
@@ -44,12 +44,11 @@ class ActivityRecognizer:
             sample.t, min(sample.t - self._pressure_t, 10), height_from_pressure(sample.pressure_pa)
         )
         self._pressure_t = sample.t
-        return self._report(sample.t) if sample.t - self._imu_t > _SILENT_SENSOR_S else None
+        return self._report(sample.t) if sample.t - self._imu_t > _SILENT_SENSOR_S and sample.t >= self._due_t else None
 
     def _report(self, t: float) -> Activity | None:
         # On a fixed grid, so that a node which joins late reports at the same moments.
-        if t // _REPORT_PERIOD_S <= max(self._last.t, -1e12) // _REPORT_PERIOD_S:
-            return None
+        self._due_t = (t // _REPORT_PERIOD_S + 1) * _REPORT_PERIOD_S
         has_barometer = t - self._pressure_t < _SILENT_SENSOR_S
         climb = self._detector.climb(t, has_barometer)
         if climb:

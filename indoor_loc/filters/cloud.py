@@ -43,7 +43,7 @@ class Cloud:
         self._noise = _noise_table(count)
         self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
         self.weights = np.full(count, 1 / count)
-        self.merits = np.ones(count)  # the weights as they would be without the last resampling
+        self.merits: Array | None = None  # if set, kept as the weights would be without the last resampling
         self.history = History(history_length)
 
     def __len__(self) -> int:
@@ -67,8 +67,8 @@ class Cloud:
 
     def noise(self) -> Array:
         """A standard normal number for each particle."""
-        start = int(self.random.random() * (len(self._noise) - len(self)))
-        return self._noise[start : start + len(self)]
+        start = int(self.random.random() * _NOISE_STARTS)
+        return self._noise[start : start + len(self.x)]
 
     @property
     def links(self) -> Array:
@@ -125,7 +125,10 @@ class Cloud:
 
     def weigh(self, factors: Array) -> float:
         """Returns the mean factor. Evidence that rules out every particle is ignored."""
-        return kernels.weigh(self.weights, self.merits, factors.astype(np.float32, copy=False))
+        factors = factors.astype(np.float32, copy=False)
+        if self.merits is not None:
+            kernels.weigh(self.merits, factors)
+        return kernels.weigh(self.weights, factors)
 
     def wall_between(self, chosen: Array, x: float, y: float) -> Array:
         from_x, from_y = self.x[chosen], self.y[chosen]
@@ -147,8 +150,10 @@ class Cloud:
         drawn = kernels.systematic_draw(self.weights, survivors, self.random.random())
         if count > survivors:
             drawn = np.concatenate([drawn, kernels.systematic_draw(self.weights, count - survivors, 0.5)])
-        state = kernels.survivors(drawn, self.x, self.y, self.triangles, self.placed_at, self.errors, self.weights)
-        self.x, self.y, self.triangles, self.placed_at, self.errors, self.merits = state
+        state = kernels.survivors(drawn, self.x, self.y, self.triangles, self.placed_at, self.errors)
+        self.x, self.y, self.triangles, self.placed_at, self.errors = state
+        if self.merits is not None:
+            self.merits = self.weights[drawn]
         self.weights = np.full(count, 1 / count)
         self.history.resampled(drawn)
         return np.arange(survivors, count)

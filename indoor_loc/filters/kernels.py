@@ -12,7 +12,7 @@ ERRORS = 5  # of each particle: heading offset, step length factor, and three of
 vectorised = numba.njit(cache=True, fastmath=True, error_model="numpy")
 
 
-@numba.njit(cache=True, error_model="numpy")
+@numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
 def move(lines: Array, neighbours: Array, x: Array, y: Array, triangles: Array, dx: Array, dy: Array) -> Array:
     """Moves each particle from triangle to triangle, in place. At a wall it slides along.
 
@@ -23,6 +23,9 @@ def move(lines: Array, neighbours: Array, x: Array, y: Array, triangles: Array, 
         triangle = resting_triangle = np.uint32(triangles[particle])
         from_x, from_y = x[particle], y[particle]
         to_x, to_y = from_x + dx[particle], from_y + dy[particle]
+        if _depth_m(lines, triangle, to_x, to_y) > 0:  # as for most
+            x[particle], y[particle] = to_x, to_y
+            continue
         slides = 0
         for _ in range(_MOST_CROSSINGS):
             edge, share, beyond_m = _exit_edge(lines, triangle, from_x, from_y, to_x, to_y)
@@ -42,6 +45,14 @@ def move(lines: Array, neighbours: Array, x: Array, y: Array, triangles: Array, 
             to_y += (beyond_m + _CLEARANCE_M) * lines[triangle, edge, 1]
         x[particle], y[particle], triangles[particle] = from_x, from_y, resting_triangle
     return blocked_m
+
+
+@numba.njit(cache=True, inline="always", fastmath=True)
+def _depth_m(lines: Array, triangle: np.uint32, x: float, y: float) -> float:
+    """How far inside the triangle a point is, with no branch."""
+    first = lines[triangle, 0, 0] * x + lines[triangle, 0, 1] * y + lines[triangle, 0, 2]
+    second = lines[triangle, 1, 0] * x + lines[triangle, 1, 1] * y + lines[triangle, 1, 2]
+    return min(first, second, lines[triangle, 2, 0] * x + lines[triangle, 2, 1] * y + lines[triangle, 2, 2])
 
 
 @numba.njit(cache=True, inline="always", error_model="numpy")
@@ -85,25 +96,24 @@ def gathered(values: Array, indices: Array) -> Array:
 
 
 @vectorised
-def survivors(
-    drawn: Array, x: Array, y: Array, triangles: Array, placed_at: Array, errors: Array, weights: Array
-) -> tuple[Array, Array, Array, Array, Array, Array]:
-    """The drawn particles' state, in one pass. Their weights come back relative to the heaviest."""
-    count, heaviest = len(drawn), 0.0
-    new_x, new_y, new_placed_at, merits = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+def survivors(drawn: Array, x: Array, y: Array, triangles: Array, placed_at: Array, errors: Array) -> tuple[Array, ...]:
+    """The drawn particles' state."""
+    count = len(drawn)
+    new_x, new_y, new_placed_at = np.empty(count), np.empty(count), np.empty(count)
     new_triangles, new_errors = np.empty(count, np.int32), np.empty((ERRORS, count), np.float32)
     for place in range(count):
         old = np.uint32(drawn[place])
-        new_x[place], new_y[place], new_triangles[place] = x[old], y[old], triangles[old]
-        new_placed_at[place], merits[place], heaviest = placed_at[old], weights[old], max(heaviest, weights[old])
+        new_x[place], new_y[place], new_placed_at[place] = x[old], y[old], placed_at[old]
+        new_triangles[place] = triangles[old]
+    for place in range(count):
+        old = np.uint32(drawn[place])
         for row in range(ERRORS):
             new_errors[row, place] = errors[row, old]
-    merits *= 1 / heaviest
-    return new_x, new_y, new_triangles, new_placed_at, new_errors, merits
+    return new_x, new_y, new_triangles, new_placed_at, new_errors
 
 
 @vectorised
-def weigh(weights: Array, merits: Array, factors: Array) -> float:
+def weigh(weights: Array, factors: Array) -> float:
     total = 0.0
     for particle in range(len(weights)):
         total += weights[particle] * factors[particle]
@@ -111,7 +121,6 @@ def weigh(weights: Array, merits: Array, factors: Array) -> float:
         scale = 1 / total
         for particle in range(len(weights)):
             weights[particle] *= factors[particle] * scale
-            merits[particle] *= factors[particle] * scale
     return total
 
 

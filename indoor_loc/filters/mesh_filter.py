@@ -33,6 +33,7 @@ class MeshFilter(Filter):
         super().__init__(site, settings)
         backtracks, count = path_length != 0, max(settings.particles, settings.initial_particles)
         self.cloud = Cloud(site, count, None if backtracks else _LATE_EVIDENCE_GENERATIONS, np.random.default_rng(seed))
+        self.cloud.merits = np.ones(count) if settings.estimate == "best" else None
         self._stepper = Stepper(self.cloud, settings)
         self._floor_changes = FloorChanges(self.cloud, settings, self._climb)
         self._backtracker = Backtracker(self.cloud, settings, path_length)
@@ -167,7 +168,9 @@ class MeshFilter(Filter):
         cloud.placed_at[chosen] = field.t
         cloud.weights[:] = (1 - lost) / (len(cloud) - count)
         cloud.weights[chosen] = lost / len(chosen)
-        cloud.merits[chosen] = density[cloud.points()[chosen]] * lost / density.max()
+        if cloud.merits is not None:
+            cloud.merits /= cloud.merits.max()
+            cloud.merits[chosen] = density[cloud.points()[chosen]] * lost / density.max()
 
     def _change_floor(self, floor: FloorEstimate) -> None:
         landed = self._floor_changes.send_to(floor.level, floor.t)
@@ -218,7 +221,7 @@ class MeshFilter(Filter):
             x, y = estimates.geometric_median(cloud.x, cloud.y, weights, x, y)
         elif settings.estimate == "kde":
             x, y = estimates.density_mode(cloud.x, cloud.y, weights, settings.kde_bandwidth_m)
-        elif settings.estimate == "best":
+        elif cloud.merits is not None:
             best = np.where(weights > 0, cloud.merits, -1).argmax()
             x, y = float(cloud.x[best]), float(cloud.y[best])
         widening = self._site.widening("live", settings.calibrated_ellipse)

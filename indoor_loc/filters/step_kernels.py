@@ -64,9 +64,9 @@ def cells_under(raster: Array, frame: Array, levels: Array, x: Array, y: Array) 
     (_, rows, columns), west, south, scale = raster.shape, frame[0], frame[1], 1 / frame[2]
     cells = np.empty(len(x), np.uint32)
     for particle in range(len(x)):
-        row = np.int32(min(max((y[particle] - south) * scale, 0.0), rows - 1.0))
-        column = np.int32(min(max((x[particle] - west) * scale, 0.0), columns - 1.0))
-        cells[particle] = (levels[particle] * rows + row) * columns + column
+        row = np.int32(min(max(_F((y[particle] - south) * scale), _F(0)), _F(rows - 1)))
+        column = np.int32(min(max(_F((x[particle] - west) * scale), _F(0)), _F(columns - 1)))
+        cells[particle] = np.int32(np.int32(levels[particle] * rows) + row) * columns + column
     found, flat = np.empty(len(x), raster.dtype), raster.ravel()
     for particle in range(len(x)):
         found[particle] = flat[cells[particle]]

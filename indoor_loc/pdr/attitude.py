@@ -40,8 +40,7 @@ def axes_from_orientation(orientation: Quaternion) -> tuple[Vector, Vector]:
 
 def compass_heading(east: Vector, up: Vector) -> float:
     """Where someone who looks at the screen faces, anticlockwise from east."""
-    north = cross(up, east)
-    if abs(up[0]) < 0.8:
+    if -0.8 < up[0] < 0.8:
         # The phone's right edge stays level whether it is held flat or upright.
-        return math.atan2(east[0], -north[0])
-    return math.atan2(-north[2], -east[2])
+        return math.atan2(east[0], up[2] * east[1] - up[1] * east[2])
+    return math.atan2(-cross(up, east)[2], -east[2])

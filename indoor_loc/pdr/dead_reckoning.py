@@ -27,7 +27,7 @@ class DeadReckoning:
         self._length = StepLength(settings)
         self._heading = HeadingTracker(settings)
         self._adaptive = AdaptiveHeading()
-        self._recent: deque[tuple[float, Headings, Vector]] = deque()
+        self._recent: deque[tuple[float, Vector, Vector]] = deque()
         self._field = FieldTracker()
         self._t = -math.inf
         self._before: tuple[float, float] | None = None
@@ -40,7 +40,8 @@ class DeadReckoning:
         t = sample.t
         if t <= self._t:
             return None
-        dt_s = min(t - self._t, _LONGEST_SAMPLE_GAP_S) if self._recent else 0.0
+        if (dt_s := t - self._t) > _LONGEST_SAMPLE_GAP_S:
+            dt_s = _LONGEST_SAMPLE_GAP_S if self._recent else 0.0
         self._t = t
         self._recent.append((t, self._heading.update(sample, dt_s), self._heading.up))
         while self._recent[0][0] < t - _STEP_DURATION_S:

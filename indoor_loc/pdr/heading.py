@@ -36,7 +36,8 @@ class HeadingTracker:
     def on_magnetic(self, sample: Magnetic) -> None:
         self._magnetic = sample
 
-    def update(self, sample: Imu, dt_s: float) -> Headings:
+    def update(self, sample: Imu, dt_s: float) -> tuple[float, float, float]:
+        """The fields of `Headings`, which takes too long to make for each sample."""
         rate, compass_rad = sample.angular_rate, math.nan
         if rate is not None and self._gyroscope:
             rate = self._gyroscope.corrected(rate, dt_s)
@@ -62,7 +63,7 @@ class HeadingTracker:
             self._fused_rad += gain * math.remainder(compass_rad - self._fused_rad, math.tau)
             self._turned_rad = self._turned_rad if rate is not None else self._fused_rad
             self.north_known = True
-        return Headings(self._turned_rad, compass_rad, self._fused_rad)
+        return self._turned_rad, compass_rad, self._fused_rad
 
 
 class AdaptiveHeading:

@@ -17,6 +17,7 @@ class LogRows:
         """`widths` gives the tags of interest, each with the fewest fields that its rows may have."""
         self._path = path
         self._separator = separator
+        self._trailing = f" \t;{separator}"
         self._widths = widths
         self._damaged: list[int] = []
         self._cut_off_line = 0
@@ -44,7 +45,7 @@ class LogRows:
         self._cut_off_line = last + 1
 
     def _fields(self, index: int) -> list[str]:
-        return self._lines[index].rstrip(f" \t;{self._separator}").split(self._separator)
+        return self._lines[index].rstrip(self._trailing).split(self._separator)
 
     def numbers(self, tag: str, columns: Sequence[int]) -> Array:
         """The numbers in those columns, (rows, columns)."""
@@ -93,7 +94,10 @@ def group_scans(ids: Sequence[str], names: Sequence[str], columns: Array) -> lis
     for rows in np.split(order, np.flatnonzero(np.diff(columns[order, 0])) + 1) if len(order) else []:
         t, rssi_dbm, frequency_mhz, last_seen = columns[rows].T
         picked = rows.tolist()
-        scan_ids, scan_names = tuple(transmitter_id(ids[i]) for i in picked), tuple(names[i] for i in picked)
+        scan_ids, scan_names = (
+            tuple(map(transmitter_id, map(ids.__getitem__, picked))),
+            tuple(map(names.__getitem__, picked)),
+        )
         scans.append(Scan(float(t[0]), scan_ids, scan_names, rssi_dbm, frequency_mhz, last_seen))
     return scans
 

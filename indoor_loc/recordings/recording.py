@@ -70,7 +70,7 @@ class Recording:
 
     def events(self) -> list[SensorEvent]:
         """What a localizer may see, in time order. The truth is not among it."""
-        events: list[SensorEvent] = [Magnetic(t, (x, y, z)) for t, (x, y, z) in self.magnetometer.rows()]
+        events: list[SensorEvent] = [*map(Magnetic, self.magnetometer.t.tolist(), _tuples(self.magnetometer.values))]
         events += [Pressure(t, pressure_pa) for t, (pressure_pa,) in self.barometer.rows()]
         events += self._imu_samples()
         events += [Fix(t, *values) for t, values in self.gnss.rows()]
@@ -89,7 +89,7 @@ class Recording:
     def _imu_samples(self) -> Iterator[Imu]:
         t = self.accelerometer.t
         rates, orientations = _sampled_at(t, self.gyroscope, average=True), _sampled_at(t, self.orientation)
-        return map(Imu, t.tolist(), map(tuple, self.accelerometer.values.tolist()), rates, orientations)
+        return map(Imu, t.tolist(), _tuples(self.accelerometer.values), rates, orientations)
 
 
 def recording_name(path: Path) -> str:
@@ -109,4 +109,11 @@ def _sampled_at(t: Array, series: Series, average: bool = False) -> list:
         sums = np.vstack([np.zeros(series.values.shape[1]), np.cumsum(series.values, axis=0)])
         values[several] = (sums[end] - sums[start])[several] / (end - start)[several, None]
     usable = (end > 0) & (t - series.t[end - 1] < _STALE_S)
-    return [tuple(row) if ok else None for row, ok in zip(values.tolist(), usable.tolist(), strict=True)]
+    rows: list = _tuples(values)
+    for unusable in np.flatnonzero(~usable).tolist():
+        rows[unusable] = None
+    return rows
+
+
+def _tuples(values: Array) -> list:
+    return list(zip(*values.T.tolist(), strict=True))
