@@ -140,6 +140,8 @@ class MeshFilter(Filter):
         values, weight = field.dense(len(points.xy)), np.float32(self._novelty.weight(field.source))
         floor = slice(None) if self._level is None else points.of_level(self._level)
         areas_m2, likelihoods = points.areas_m2[floor], np.exp(values[floor])
+        if self._started:  # a field's default means "not here", and must not strew particles over the floor
+            likelihoods = np.maximum(likelihoods - np.exp(np.float32(field.default_log_likelihood)), 0)
         lost, likely_m2 = 1.0, float(areas_m2 @ likelihoods)
         if self._started:
             found = kernels.gathered(values, self.cloud.points_at(field.measured_at))

@@ -60,6 +60,14 @@ def test_scans_on_one_spot_count_as_the_root_of_their_number(hall):
         assert pose.cov_xx == pytest.approx(8**2 / counted, rel=0.2)
 
 
+def test_a_scan_that_points_to_another_floor_strews_no_particles_over_this_one(hall):
+    tracker = MeshFilter(hall, FilterSettings())
+    tracker.on_likelihood(field_at(hall, 0.0, 0, 80, 20))
+    tracker.on_floor(FloorEstimate(0.1, hall.hash, "low", 0, 1.0))
+    tracker.on_likelihood(field_at(hall, 1.0, 1, 80, 20))
+    assert (tracker.cloud.x < 60).sum() < 20
+
+
 def test_it_recovers_from_a_wrong_place(hall):
     tracker = MeshFilter(hall, FilterSettings())
     tracker.on_likelihood(field_at(hall, 0.0, 0, 10, 10))

@@ -202,7 +202,7 @@ def test_what_is_no_plan_is_refused_with_its_cause(tmp_path, content, cause):
 @needs_real_data
 @pytest.mark.parametrize(
     ("name", "start", "goal"),
-    [("imdf", "Classroom 511", "Classroom 308"), ("osm/caserne.osm", "Decathlon", "Naturalia")],
+    [("imdf", "Classroom 511", "Classroom 308"), ("osm/caserne.osm", "Decathlon", "Celio")],
 )
 def test_real_plans_have_routes_between_floors(cli, tmp_path, name, start, goal):
     assert cli("site", "build", "--plan", REAL_DATA / "plans" / name, "--out", tmp_path / "site")[0] == 0

@@ -90,7 +90,9 @@ def test_the_residual_learns_a_shadow_that_the_model_cannot(tmp_path):
         Fitter(plan, references, SiteSettings()).with_silence(),
         np.array([(45.0, 50), (15, 50), (300, 300)]),
     )
-    dbm, uncertainty = predict_with_residual(models, references, places_on(plan, 1, probes), SiteSettings())
+    dbm, uncertainty = predict_with_residual(
+        models, references, places_on(plan, 1, probes), SiteSettings(), with_uncertainty=True
+    )
     assert dbm[0, :2] == pytest.approx(truth(probes, np.ones(3))[:2], abs=2.5)
     assert uncertainty[0] < 0.4 < 0.99 < uncertainty[2]
 

@@ -63,6 +63,7 @@ def test_tuning_mends_a_wrong_setting_and_goes_on_after_ctrl_c(cli, site_path, t
     monkeypatch.setattr(tuner, "errors_m", interrupted)
     out, walks = tmp_path / "tuned.yaml", [SAMPLES / "walks", SAMPLES / "survey" / "floor-0.txt.xz"]
     command = ["tune", site_path, *walks, "--out", out, "--budget", 8, "--range", "pdr.weinberg_gain=0.2:0.8"]
+    command += ["--optimiser", "nelder-mead"]
     command += ["--set", "pdr.weinberg_gain=0.2", "--set", "filter.particles=300"]
     assert cli(*command)[0] == 130
     status, output, _ = cli(*command)
