@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from indoor_loc.config import load_settings, parse_overrides
-from indoor_loc.evaluation.workers import Workers
 from indoor_loc.progress import silent
 from indoor_loc.recordings.reader import find_recordings
 from indoor_loc.site.folder import load_site
 from indoor_loc.tuning.course import Course, errors_m, prepare
+from indoor_loc.workers import Workers
 from pages import with_interval
 
 

@@ -19,12 +19,12 @@ import numpy as np
 
 from graph_load import measure_load
 from indoor_loc.events import Scan
+from indoor_loc.files.text import read_text
 from indoor_loc.pipeline import Input, Localizer
 from indoor_loc.recordings.reader import find_recordings, read_recording
 from indoor_loc.settings import FilterSettings, Settings
 from indoor_loc.site.folder import load_site
 from indoor_loc.site.site import Site
-from indoor_loc.text import read_text
 from pages import replace_tables, table
 from updates import move_s, seconds_of, update_s
 

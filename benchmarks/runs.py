@@ -21,8 +21,8 @@ from indoor_loc.evaluation.area_match import area_matches, match_scores
 from indoor_loc.evaluation.batch import open_site, run_track
 from indoor_loc.evaluation.metrics import point_errors, sightings, summarize
 from indoor_loc.events import Scan
-from indoor_loc.filters.cloud import Cloud
-from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
+from indoor_loc.filters.mesh.cloud import Cloud
+from indoor_loc.filters.mesh.grid_walk import grid_graph, walk_on_grid
 from indoor_loc.pipeline import Input, Sensing
 from indoor_loc.plans.reader import read_plan
 from indoor_loc.progress import silent

@@ -13,9 +13,10 @@ import numpy as np
 import shapely
 
 from indoor_loc.events import Array, Step
-from indoor_loc.filters import estimates, kernels
-from indoor_loc.filters.cloud import Cloud
-from indoor_loc.filters.stepping import Stepper
+from indoor_loc.filters import kernels
+from indoor_loc.filters.mesh import estimates
+from indoor_loc.filters.mesh.cloud import Cloud
+from indoor_loc.filters.mesh.stepping import Stepper
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site
 

@@ -9,9 +9,9 @@ import yaml
 from pydantic import ValidationError
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.resources import shared_folder
+from indoor_loc.files.resources import shared_folder
+from indoor_loc.files.text import read_text
 from indoor_loc.settings import Settings
-from indoor_loc.text import read_text
 
 
 def method_names() -> list[str]:

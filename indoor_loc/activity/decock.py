@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from indoor_loc.activity.detector import Climb, climb_name
 from indoor_loc.activity.motion import MotionSensor, Push
+from indoor_loc.pdr.low_pass import LowPass
 from indoor_loc.pdr.steps import StepDetector
 from indoor_loc.settings import ActivitySettings, PdrSettings
-from indoor_loc.smoothing import LowPass
 
 _LONGEST_RIDE_S = 60.0
 _SHORT_STEPS = 3

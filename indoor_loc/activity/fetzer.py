@@ -3,7 +3,7 @@
 import math
 
 from indoor_loc.activity.detector import Climb, climb_name
-from indoor_loc.smoothing import MovingMean
+from indoor_loc.pdr.low_pass import MovingMean
 
 _ACCELERATION_M_S2 = 0.015
 _HEIGHT_M = 0.356  # the paper's 0.042 hPa

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from indoor_loc.pdr.low_pass import LowPass
 from indoor_loc.settings import ActivitySettings
-from indoor_loc.smoothing import LowPass
 
 _REST_TIME_CONSTANT_S = 8.0
 _PUSH_M_S2 = 0.15

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from indoor_loc.activity.detector import Climb, climb_name
 from indoor_loc.activity.motion import MotionSensor
+from indoor_loc.pdr.low_pass import LowPass
 from indoor_loc.settings import ActivitySettings
-from indoor_loc.smoothing import LowPass
 
 _SLOPE_WINDOW_S = 4.0
 _CALM_S = 2.0

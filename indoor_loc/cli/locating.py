@@ -48,10 +48,10 @@ def locate(
     """Write the track of each recording."""
     from indoor_loc.evaluation.batch import locate_all, open_site
     from indoor_loc.evaluation.track_file import WRITERS
-    from indoor_loc.evaluation.workers import Workers
     from indoor_loc.guidance.places import start_pose
     from indoor_loc.recordings.reader import find_recordings
     from indoor_loc.recordings.recording import recording_name
+    from indoor_loc.workers import Workers
 
     settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
     sources: dict[str, Path] = {}
@@ -93,9 +93,9 @@ def evaluate(
     from indoor_loc.evaluation.area_match import AreaMatch, area_matches, match_scores, scores_by_area
     from indoor_loc.evaluation.batch import locate_all, open_site
     from indoor_loc.evaluation.metrics import PointError, floor_sequences, point_errors, sightings, summarize
-    from indoor_loc.evaluation.workers import Workers
     from indoor_loc.guidance.places import start_pose
     from indoor_loc.recordings.reader import find_recordings
+    from indoor_loc.workers import Workers
 
     settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
     failures: list[str] = []
@@ -131,7 +131,7 @@ def evaluate(
             print("{points:6}  {area_match:.2f} strict  {area_match_relaxed:.2f} relaxed ".format(**scores), name)
         _print_floor_changes(floors)
     if report and scored:
-        from indoor_loc.evaluation.report import write_report
+        from indoor_loc.drawing.report import write_report
 
         by_method = {method + (", changed" if config or overrides else ""): scored}
         paths = [outcome.path for outcome in scored]

@@ -67,11 +67,11 @@ def demo(
     """Build the simulated sample site, replay a walk through the nodes, and draw it."""
     import numpy as np
 
+    from indoor_loc.drawing.pictures import draw_walk
     from indoor_loc.evaluation.metrics import point_errors, summarize
-    from indoor_loc.evaluation.pictures import draw_walk
     from indoor_loc.evaluation.track_file import write_track
+    from indoor_loc.files.resources import shared_folder
     from indoor_loc.recordings.reader import read_recording
-    from indoor_loc.resources import shared_folder
     from indoor_loc.settings import Settings
     from indoor_loc.site.folder import save_site
     from indoor_loc.survey.builder import build_site

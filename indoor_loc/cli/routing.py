@@ -28,7 +28,7 @@ def route(
     found = Router(site, step_free).route(*ends)
     instructions = describe(site.plan, found)
     if out:
-        from indoor_loc.evaluation.pictures import draw_route
+        from indoor_loc.drawing.pictures import draw_route
 
         draw_route(site, f"From {start} to {goal}: {found.length_m:.0f} m", found, instructions, out)
     if not as_json:

@@ -75,7 +75,8 @@ def show(
     if sum(map(bool, (access_point, coverage, graph, area_match))) > bool(out):
         raise IndoorLocError("give one of --access-point, --coverage, --graph and --area-match, together with --out")
     if out:
-        from indoor_loc.evaluation import area_forecast, pictures
+        from indoor_loc.drawing import pictures
+        from indoor_loc.evaluation import area_forecast
 
         title = site_path.resolve().name
         if access_point:

@@ -45,12 +45,12 @@ def tune(
     scheduler: Scheduler = None,
 ) -> None:
     """Find the settings that suit walks with known points best."""
-    from indoor_loc.evaluation.workers import Workers
     from indoor_loc.recordings.reader import find_recordings
     from indoor_loc.site.folder import load_site
     from indoor_loc.tuning import report, tuner
     from indoor_loc.tuning.optimisers import OPTIMISERS
     from indoor_loc.tuning.space import make_space, value_of
+    from indoor_loc.workers import Workers
 
     space = make_space(settings_from(method, config, overrides), ranges or [])
     names = list(OPTIMISERS) if "all" in (optimisers or ()) else optimisers or ["genetic"]

@@ -1,1 +1,1 @@
-"""Tracks, scores and pictures."""
+"""Tracks of many recordings, and their scores."""

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.evaluation.workers import Workers
 from indoor_loc.events import Pose, StartPose, Waypoint
 from indoor_loc.hindsight import smooth_track
 from indoor_loc.pipeline import Input, Localizer
@@ -14,6 +13,7 @@ from indoor_loc.recordings.parcel import Parcel, packed
 from indoor_loc.settings import Settings
 from indoor_loc.site.folder import load_site
 from indoor_loc.site.site import Site
+from indoor_loc.workers import Workers
 
 open_site = lru_cache(maxsize=1)(load_site)
 

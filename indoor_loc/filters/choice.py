@@ -4,7 +4,7 @@ import numpy as np
 
 from indoor_loc.events import Activity, FloorEstimate, StartPose, Step
 from indoor_loc.filters.base import Filter
-from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.filters.mesh.filter import MeshFilter
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.field import likelihood_from
 from indoor_loc.site.site import Site
@@ -14,7 +14,7 @@ def make_filter(site: Site, settings: FilterSettings, seed: int = 0, path_length
     """`path_length` is how many final poses `path` keeps: 0 switches it off, and None keeps all."""
     # Imported late, so that the default method does not wait for what only the others need.
     if settings.kind == "grid":
-        from indoor_loc.filters.grid_filter import GridFilter
+        from indoor_loc.filters.grid.filter import GridFilter
 
         return GridFilter(site, settings, path_length)
     if settings.kind == "graph":

@@ -7,7 +7,7 @@ import numpy as np
 
 from indoor_loc.events import Array, Likelihood
 from indoor_loc.filters import kernels
-from indoor_loc.filters.novelty import Novelty
+from indoor_loc.filters.mesh.novelty import Novelty
 from indoor_loc.filters.one_floor import OneFloorFilter, spread_about
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site

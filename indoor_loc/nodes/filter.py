@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Activity, Pose, Step
 from indoor_loc.filters.choice import make_filter, rehearse
-from indoor_loc.filters.grid_filter import GridFilter
+from indoor_loc.filters.grid.filter import GridFilter
 from indoor_loc.messages import TOPIC_TYPES
 from indoor_loc.nodes import displays
 from indoor_loc.nodes.ros import ENCODER, message_class, run

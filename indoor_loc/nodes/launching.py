@@ -8,8 +8,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from indoor_loc.files.resources import shared_folder
 from indoor_loc.nodes.table import GUIDE, PHONE, STAGES
-from indoor_loc.resources import shared_folder
 
 
 def argument(name: str, kind: type) -> Any:

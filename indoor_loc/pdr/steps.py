@@ -3,8 +3,8 @@
 import math
 
 from indoor_loc.events import GRAVITY_M_S2
+from indoor_loc.pdr.low_pass import LowPass, MovingMean
 from indoor_loc.settings import PdrSettings
-from indoor_loc.smoothing import LowPass, MovingMean
 
 _BASELINE_TIME_CONSTANT_S = 2.0
 _PAUSE_S = 1.2

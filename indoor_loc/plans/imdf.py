@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.files.text import read_json
 from indoor_loc.plans.draft import Draft, Foreign, foreign_features
-from indoor_loc.text import read_json
 
 _LINKS = {"stairs": "stairs", "steps": "stairs", "escalator": "escalator", "elevator": "lift"}
 _OPEN = {"walkway", "movingwalkway", "ramp", "footbridge", "lobby", "platform", "unenclosedarea", "steps", "escalator"}

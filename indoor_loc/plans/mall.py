@@ -7,11 +7,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.files.text import read_json
 from indoor_loc.plans.stacking import Footprint, stack_links
 from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected, without_slivers
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.plan import Floor, Place, Plan, PlanFrame, Shape, storey_number
-from indoor_loc.text import read_json
 
 MAP_FILE = "geojson_map.json"
 # The format's words for them, in pinyin.

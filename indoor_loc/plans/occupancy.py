@@ -14,10 +14,10 @@ from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array
+from indoor_loc.files.text import read_text
 from indoor_loc.plans.draft import Draft
 from indoor_loc.site.geometry import merged, polygons
 from indoor_loc.site.plan import floor_in_name, lowest_first
-from indoor_loc.text import read_text
 
 _NARROWEST_PASSAGE_M = 0.4  # narrower free space is a laser's ray through a window
 _SMALLEST_ISLAND_M2 = 4.0

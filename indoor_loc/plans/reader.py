@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from indoor_loc.archive import is_zip, unpacked
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.files.archive import is_zip, unpacked
+from indoor_loc.files.text import read_head, read_json, read_text
 from indoor_loc.plans import gis, imdf, mall, native, occupancy, osm
 from indoor_loc.plans.draft import Draft, draft_of, foreign_features
 from indoor_loc.plans.gis import Hints
 from indoor_loc.plans.mending import add_missing_doors, add_missing_stairs
 from indoor_loc.site.plan import Plan
-from indoor_loc.text import read_head, read_json, read_text
 
 _JSON, _YAML, _XML = (".geojson", ".json"), (".yaml", ".yml"), (".osm", ".xml")
 _SUFFIXES = (*_JSON, *_YAML, *_XML, ".pgm", ".png", ".bmp")

@@ -14,10 +14,10 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.files.resources import shared_folder
+from indoor_loc.files.text import read_head
 from indoor_loc.messages import TOPIC_TYPES, Encoder, decode, nanoseconds
 from indoor_loc.recordings.recording import Recording, Series
-from indoor_loc.resources import shared_folder
-from indoor_loc.text import read_head
 
 _INPUT_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan", "truth")
 _STORAGE = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}

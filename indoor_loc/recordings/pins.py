@@ -7,7 +7,7 @@ from typing import Any
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Waypoint
-from indoor_loc.text import read_json, write_atomically
+from indoor_loc.files.text import read_json, write_atomically
 
 SUFFIX = ".pins.json"
 FORMAT_VERSION = 1

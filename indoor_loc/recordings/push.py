@@ -9,11 +9,11 @@ import numpy as np
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Scan
-from indoor_loc.recordings import sensor_logger
+from indoor_loc.recordings.formats import sensor_logger
+from indoor_loc.recordings.formats.sensor_logger import Convention, Tables
+from indoor_loc.recordings.formats.table import Table
 from indoor_loc.recordings.reader import put_in_order
 from indoor_loc.recordings.recording import SensorEvent, Series
-from indoor_loc.recordings.sensor_logger import Convention, Tables
-from indoor_loc.recordings.table import Table
 
 _PATIENCE_S = 3.0
 _MOST_HELD_READINGS = 2_000_000

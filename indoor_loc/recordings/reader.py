@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from indoor_loc.archive import is_zip, unpacked
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.recordings import get_sensor_data, mall_trace, phyphox, sensor_logger, sensor_readout
+from indoor_loc.files.archive import is_zip, unpacked
+from indoor_loc.files.text import read_head, read_text
+from indoor_loc.recordings.formats import get_sensor_data, mall_trace, phyphox, sensor_logger, sensor_readout
 from indoor_loc.recordings.pins import SUFFIX as PINS_SUFFIX
 from indoor_loc.recordings.pins import pins_path, read_pins
 from indoor_loc.recordings.recording import Recording, Series
-from indoor_loc.text import read_head, read_text
 
 _BAG_MAGIC = (b"\x89MCAP", b"SQLite format 3")
 _BAG_SUFFIXES = (".mcap", ".db3")

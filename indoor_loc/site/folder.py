@@ -15,6 +15,7 @@ from shapely.geometry import mapping, shape
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.files.text import read_json, read_text
 from indoor_loc.settings import SiteSettings
 from indoor_loc.site.footsteps import Footsteps
 from indoor_loc.site.georeference import Georeference
@@ -25,7 +26,6 @@ from indoor_loc.site.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
 from indoor_loc.site.site import Site, Widening
 from indoor_loc.site.step_model import StepModel
-from indoor_loc.text import read_json, read_text
 
 FORMAT_VERSION = 1
 _MANIFEST = "site.yaml"

@@ -9,7 +9,6 @@ import numpy as np
 
 from indoor_loc.activity.recognizer import ActivityRecognizer, height_from_pressure
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.evaluation.workers import Workers
 from indoor_loc.events import Activity, Array, Imu, Magnetic, Pressure, Scan, Step, Waypoint
 from indoor_loc.pdr.dead_reckoning import DeadReckoning
 from indoor_loc.progress import Progress
@@ -18,6 +17,7 @@ from indoor_loc.radio.fresh_readings import FreshReadings
 from indoor_loc.recordings.reader import NotARecordingError, find_recordings, read_recording
 from indoor_loc.recordings.recording import Recording, Series
 from indoor_loc.settings import Settings
+from indoor_loc.workers import Workers
 
 _WALKS_A_PROCESS = 20  # fewer are not worth starting one for
 

@@ -10,7 +10,6 @@ import numpy as np
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.evaluation.batch import parcels, run_track
 from indoor_loc.evaluation.metrics import point_errors
-from indoor_loc.evaluation.workers import Map, Workers
 from indoor_loc.events import Array, BleScan, Imu, Magnetic, Pressure, Scan, Waypoint
 from indoor_loc.pipeline import Input, Sensing
 from indoor_loc.progress import Progress
@@ -19,6 +18,7 @@ from indoor_loc.settings import Settings
 from indoor_loc.site.site import Site
 from indoor_loc.survey.maps import without_walks
 from indoor_loc.survey.walks import walk_key
+from indoor_loc.workers import Map, Workers
 
 FOLDS = 3
 FEWEST_WALKS = 3

@@ -8,7 +8,7 @@ import yaml
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from indoor_loc.evaluation.pictures import save_figure
+from indoor_loc.drawing.pictures import save_figure
 from indoor_loc.settings import Settings
 from indoor_loc.tuning.space import Space
 from indoor_loc.tuning.tuner import Result

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.evaluation.workers import Workers
 from indoor_loc.progress import Progress, silent
 from indoor_loc.site.site import Site
 from indoor_loc.survey.walks import walk_key
@@ -16,6 +15,7 @@ from indoor_loc.tuning.course import Course, errors_m, prepare
 from indoor_loc.tuning.optimisers import OPTIMISERS
 from indoor_loc.tuning.search import Journal, Trial, Values, search
 from indoor_loc.tuning.space import Space
+from indoor_loc.workers import Workers
 
 
 class Tuning(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 
 from flask import Flask, abort
 
+from indoor_loc.drawing.outlines import floor_outlines
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.evaluation.outlines import floor_outlines
 from indoor_loc.events import Array, Location, StartPose
 from indoor_loc.guidance.places import start_pose
 from indoor_loc.recordings.push import BatchQueue, BusyError, parse_batch

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from indoor_loc.filters import estimates
-from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.mesh import estimates
+from indoor_loc.filters.mesh.cloud import Cloud
 
 RANDOM = np.random.default_rng(0)
 

@@ -7,7 +7,7 @@ from shapely import LineString, Point, box
 from helpers import feature, field_at, site_from
 from indoor_loc.events import Activity, FloorEstimate, StartPose, Step
 from indoor_loc.filters.choice import make_filter
-from indoor_loc.filters.grid_kernels import step_kernel
+from indoor_loc.filters.grid.kernels import step_kernel
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.skeleton import medial_axis
 from indoor_loc.site.walk_graph import walk_graph

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indoor_loc.filters import kernels
-from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.mesh.cloud import Cloud
 
 
 def scattered(site, seed, count=300):

@@ -6,7 +6,7 @@ from shapely import box
 
 from helpers import feature, field_at, site_from
 from indoor_loc.events import Activity, Fix, FloorEstimate, StartPose, Step
-from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.filters.mesh.filter import MeshFilter
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.field import likelihood_from
 

@@ -7,10 +7,10 @@ from shapely import LineString, box
 
 from helpers import feature, field_at, site_from
 from indoor_loc.events import StartPose, Step
-from indoor_loc.filters.cloud import Cloud
-from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
-from indoor_loc.filters.impoverishment import divergence
-from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.filters.mesh.cloud import Cloud
+from indoor_loc.filters.mesh.filter import MeshFilter
+from indoor_loc.filters.mesh.grid_walk import grid_graph, walk_on_grid
+from indoor_loc.filters.mesh.impoverishment import divergence
 from indoor_loc.settings import FilterSettings
 
 

@@ -11,7 +11,7 @@ from shapely import box
 
 from helpers import feature, field_at, site_from
 from indoor_loc.events import Pose, Step, Waypoint
-from indoor_loc.filters.mesh_filter import MeshFilter
+from indoor_loc.filters.mesh.filter import MeshFilter
 from indoor_loc.pipeline import Localizer
 from indoor_loc.recordings.recording import Series
 from indoor_loc.settings import FilterSettings, Settings

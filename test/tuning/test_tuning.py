@@ -5,7 +5,6 @@ import pytest
 
 from helpers import SAMPLES
 from indoor_loc.config import load_settings
-from indoor_loc.evaluation.workers import Workers
 from indoor_loc.progress import silent
 from indoor_loc.recordings.reader import find_recordings
 from indoor_loc.settings import Settings
@@ -16,6 +15,7 @@ from indoor_loc.tuning.course import FOLDS, prepare
 from indoor_loc.tuning.optimisers import OPTIMISERS
 from indoor_loc.tuning.search import search
 from indoor_loc.tuning.space import make_space
+from indoor_loc.workers import Workers
 
 
 @pytest.mark.parametrize("name", OPTIMISERS)

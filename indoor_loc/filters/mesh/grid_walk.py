@@ -9,7 +9,7 @@ import numpy as np
 
 from indoor_loc.events import Array
 from indoor_loc.filters import kernels
-from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.mesh.cloud import Cloud
 from indoor_loc.site.site import Site
 
 _DIRECTIONS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])

@@ -7,9 +7,9 @@ from collections import deque
 import numpy as np
 
 from indoor_loc.events import Array, Step
-from indoor_loc.filters.cloud import Cloud
-from indoor_loc.filters.grid_walk import grid_graph, walk_on_grid
-from indoor_loc.filters.impoverishment import WallsAndDiversity
+from indoor_loc.filters.mesh.cloud import Cloud
+from indoor_loc.filters.mesh.grid_walk import grid_graph, walk_on_grid
+from indoor_loc.filters.mesh.impoverishment import WallsAndDiversity
 from indoor_loc.filters.step_kernels import mean_direction, stride_vectors, wander
 from indoor_loc.settings import FilterSettings
 

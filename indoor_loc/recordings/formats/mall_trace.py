@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from indoor_loc.events import Waypoint
-from indoor_loc.recordings.log_rows import LogRows, complete_quaternions, group_scans
+from indoor_loc.recordings.formats.log_rows import LogRows, complete_quaternions, group_scans
 from indoor_loc.recordings.recording import Recording, Series
 
 _WIDTHS = {

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from indoor_loc.events import Array
 from indoor_loc.filters import kernels
-from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.mesh.cloud import Cloud
 
 _BOX_CELLS = 9
 _BOX_PASSES = 3

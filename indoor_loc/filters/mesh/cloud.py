@@ -7,7 +7,7 @@ import shapely
 
 from indoor_loc.events import Array
 from indoor_loc.filters import kernels
-from indoor_loc.filters.history import History
+from indoor_loc.filters.mesh.history import History
 from indoor_loc.filters.step_kernels import cells_under
 from indoor_loc.site.site import Site
 

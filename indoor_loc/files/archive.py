@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.text import MAX_TEXT_BYTES, read_head
+from indoor_loc.files.text import MAX_TEXT_BYTES, read_head
 
 _MOST_ENTRIES = 100_000
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array
-from indoor_loc.recordings.log_rows import loose_number
-from indoor_loc.text import EmptyFileError, read_text
+from indoor_loc.files.text import EmptyFileError, read_text
+from indoor_loc.recordings.formats.log_rows import loose_number
 
 _SEPARATORS = "\t;,"
 _MOST_TITLE_LINES = 10

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from indoor_loc.events import Array, Step
-from indoor_loc.filters.cloud import Cloud
 from indoor_loc.filters.kernels import vectorised
+from indoor_loc.filters.mesh.cloud import Cloud
 from indoor_loc.filters.step_kernels import cells_under
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.ground import DIRECTIONS, UNIT, field_components

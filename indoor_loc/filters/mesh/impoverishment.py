@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from indoor_loc.events import Array, Likelihood
-from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.mesh.cloud import Cloud
 from indoor_loc.filters.step_kernels import wall_losses
 from indoor_loc.settings import FilterSettings
 

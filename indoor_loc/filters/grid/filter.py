@@ -4,8 +4,9 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from indoor_loc.events import Array, Likelihood
-from indoor_loc.filters import grid_kernels, kernels
-from indoor_loc.filters.grid_layers import FULL, GridLayers, grid_frame, grid_layers
+from indoor_loc.filters import kernels
+from indoor_loc.filters.grid import kernels as grid_kernels
+from indoor_loc.filters.grid.layers import FULL, GridLayers, grid_frame, grid_layers
 from indoor_loc.filters.one_floor import OneFloorFilter, spread_about
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from indoor_loc.events import Array
-from indoor_loc.filters.grid_layers import FULL
+from indoor_loc.filters.grid.layers import FULL
 
 _SUBCELLS = 3
 _FAINTEST_TAP = 0.02

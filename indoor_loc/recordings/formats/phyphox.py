@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from indoor_loc.events import Array
+from indoor_loc.files.text import read_head
+from indoor_loc.recordings.formats.table import Table, read_table
 from indoor_loc.recordings.recording import Recording, Series
-from indoor_loc.recordings.table import Table, read_table
-from indoor_loc.text import read_head
 
 _HEADER = re.compile(r"(?i)time ?\(s\)")
 # The pattern of a unit, how many columns have it, and the factor to SI.

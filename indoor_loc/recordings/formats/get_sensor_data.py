@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from indoor_loc.events import Array, Scan, Waypoint
-from indoor_loc.recordings.log_rows import LogRows, complete_quaternions, group_scans
+from indoor_loc.recordings.formats.log_rows import LogRows, complete_quaternions, group_scans
 from indoor_loc.recordings.recording import Recording, Series
 
 _WIDTHS = {"ACCE": 6, "GYRO": 6, "MAGN": 6, "PRES": 4, "AHRS": 9, "GNSS": 8, "WIFI": 6, "BLE4": 5, "POSI": 6}

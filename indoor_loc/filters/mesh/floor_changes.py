@@ -3,7 +3,7 @@
 import numpy as np
 
 from indoor_loc.filters.climb import Climb
-from indoor_loc.filters.cloud import Cloud
+from indoor_loc.filters.mesh.cloud import Cloud
 from indoor_loc.settings import FilterSettings
 
 _HOP_CHANCE = 0.04

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from indoor_loc.events import Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
-from indoor_loc.filters import estimates, kernels
-from indoor_loc.filters.backtracking import Backtracker, moved_to, summary_pose
+from indoor_loc.filters import kernels
 from indoor_loc.filters.base import Filter
-from indoor_loc.filters.cloud import Cloud
-from indoor_loc.filters.floor_changes import FloorChanges
-from indoor_loc.filters.novelty import Novelty
-from indoor_loc.filters.stepping import Stepper
-from indoor_loc.filters.underfoot import weigh_by_ground
+from indoor_loc.filters.mesh import estimates
+from indoor_loc.filters.mesh.backtracking import Backtracker, moved_to, summary_pose
+from indoor_loc.filters.mesh.cloud import Cloud
+from indoor_loc.filters.mesh.floor_changes import FloorChanges
+from indoor_loc.filters.mesh.novelty import Novelty
+from indoor_loc.filters.mesh.stepping import Stepper
+from indoor_loc.filters.mesh.underfoot import weigh_by_ground
 from indoor_loc.settings import FilterSettings
 from indoor_loc.site.site import Site
 

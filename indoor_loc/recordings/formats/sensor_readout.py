@@ -6,7 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from indoor_loc.recordings.log_rows import LogRows, complete_quaternions, group_scans, loose_number, single_adverts
+from indoor_loc.recordings.formats.log_rows import (
+    LogRows,
+    complete_quaternions,
+    group_scans,
+    loose_number,
+    single_adverts,
+)
 from indoor_loc.recordings.recording import Recording, Series
 
 _ACCELEROMETER, _GYROSCOPE, _MAGNETOMETER, _PRESSURE = "0", "3", "4", "5"

@@ -7,8 +7,8 @@ import numpy as np
 
 from indoor_loc.events import Array, Pose
 from indoor_loc.filters import kernels
-from indoor_loc.filters.cloud import Cloud
-from indoor_loc.filters.estimates import geometric_median
+from indoor_loc.filters.mesh.cloud import Cloud
+from indoor_loc.filters.mesh.estimates import geometric_median
 from indoor_loc.settings import FilterSettings
 
 

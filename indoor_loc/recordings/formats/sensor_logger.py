@@ -10,10 +10,10 @@ import numpy as np
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import GRAVITY_M_S2, Array, Scan
-from indoor_loc.recordings.log_rows import group_scans, single_adverts
+from indoor_loc.files.text import read_json
+from indoor_loc.recordings.formats.log_rows import group_scans, single_adverts
+from indoor_loc.recordings.formats.table import Table, read_table
 from indoor_loc.recordings.recording import Recording, Series
-from indoor_loc.recordings.table import Table, read_table
-from indoor_loc.text import read_json
 
 _MOTION = ("accelerometer", "gyroscope", "magnetometer")
 _SENSORS = {

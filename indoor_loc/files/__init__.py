@@ -1,0 +1,1 @@
+"""Users' files and the package's own: opened, unpacked and replaced safely."""

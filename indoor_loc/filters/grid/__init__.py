@@ -1,0 +1,1 @@
+"""Grottke's Bayes filter over cells."""

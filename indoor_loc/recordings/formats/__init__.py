@@ -1,0 +1,1 @@
+"""One reader for each logging app, and what they share."""
