@@ -8,7 +8,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(std_msgs REQUIRED)
 
-file(GLOB messages RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg)
+file(GLOB messages RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES builtin_interfaces std_msgs)
 ament_export_dependencies(rosidl_default_runtime)
 
@@ -33,9 +33,10 @@ if(NOT MESSAGES_ONLY)
     PATTERN __pycache__ EXCLUDE
     PATTERN _generated EXCLUDE
     PATTERN msg EXCLUDE
+    PATTERN srv EXCLUDE
     PATTERN *.so EXCLUDE
     REGEX indoor_loc/__init__.py EXCLUDE)
-  install(DIRECTORY config launch rosbag_samples DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY config examples launch rosbag_samples DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 
   function(install_executable name module)
     configure_file(cmake/executable.py.in executables/${name} @ONLY)
@@ -43,7 +44,7 @@ if(NOT MESSAGES_ONLY)
       install(PROGRAMS ${PROJECT_BINARY_DIR}/executables/${name} DESTINATION ${folder})
     endforeach()
   endfunction()
-  foreach(node pdr activity wifi ble floor filter player guide phone)
+  foreach(node pdr activity wifi ble floor filter localizer player guide phone wifi_scanner)
     install_executable(${node} indoor_loc.nodes.${node})
   endforeach()
   install_executable(indoor-loc indoor_loc.cli.main bin)

@@ -30,7 +30,7 @@ samples: $(INSTALLED)
 	rm -rf rosbag_samples/survey rosbag_samples/walks
 	$(BIN)/python -m indoor_loc.simulation.samples rosbag_samples
 
-$(INSTALLED): pyproject.toml setup.py requirements.txt CMakeLists.txt $(wildcard msg/*.msg)
+$(INSTALLED): pyproject.toml setup.py requirements.txt CMakeLists.txt $(wildcard msg/*.msg srv/*.srv)
 	@$(PYTHON) -c 'import ensurepip, os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null \
 		|| { echo "Python's venv module or headers are missing: sudo apt install python3-venv python3-dev"; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

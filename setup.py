@@ -19,7 +19,11 @@ from setuptools.command.build_ext import build_ext
 ROOT = Path(__file__).resolve().parent
 HAS_ROS_WHEELS = importlib.util.find_spec("ament_package") is not None
 ROS_MESSAGES = ("diagnostic", "geometry", "nav", "sensor", "std", "visualization")
-ROS_REQUIREMENTS = ["ros-rclpy[fastrtps]~=9.1", *(f"ros-{name}-msgs~=5.5" for name in ROS_MESSAGES)]
+ROS_REQUIREMENTS = [
+    "ros-rclpy[fastrtps]~=9.1",
+    "ros-std-srvs~=5.5",
+    *(f"ros-{name}-msgs~=5.5" for name in ROS_MESSAGES),
+]
 # ROS looks its type support libraries up by name, and the loader finds those that are loaded already.
 PRELOAD = """
 
@@ -41,16 +45,18 @@ class BuildMessages(build_ext):
         with TemporaryDirectory() as scratch:
             installed = run_cmake(Path(scratch))
             generated, modules = package / "_generated", next(installed.glob("**/*-packages"))
-            for stale in (generated, package / "msg"):
+            for stale in (generated, package / "msg", package / "srv"):
                 shutil.rmtree(stale, ignore_errors=True)
             shutil.copytree(modules / "tf2_msgs", generated / "tf2_msgs")
-            shutil.copytree(modules / "indoor_loc" / "msg", package / "msg")
+            for kind in ("msg", "srv"):
+                shutil.copytree(modules / "indoor_loc" / kind, package / kind)
             for libraries, folder in ((installed / "lib", generated), (modules / "indoor_loc", package)):
                 for library in libraries.glob("*.so"):
                     (folder / library.name).unlink(missing_ok=True)
                     shutil.copy(library, folder)
-        for name, folder, depth in (("indoor_loc", package, 1), ("tf2_msgs", generated / "tf2_msgs", 3)):
-            with (folder / "msg" / "__init__.py").open("a") as file:
+        own = [("indoor_loc", package / kind, 1) for kind in ("msg", "srv")]
+        for name, folder, depth in (*own, ("tf2_msgs", generated / "tf2_msgs" / "msg", 3)):
+            with (folder / "__init__.py").open("a") as file:
                 file.write(PRELOAD.format(package=name, depth=depth))
 
 
@@ -94,7 +100,7 @@ class WithMessages(Distribution):
 
 
 def shared_files() -> list[tuple[str, list[str]]]:
-    folders = ("msg", "config", "launch", "rosbag_samples")
+    folders = ("msg", "srv", "config", "launch", "rosbag_samples")
     files = [path.relative_to(ROOT) for folder in folders for path in (ROOT / folder).rglob("*") if path.is_file()]
     files = [Path("package.xml"), *(path for path in files if path.suffix != ".pyc")]
     return [(str("share/indoor_loc" / path.parent), [str(path)]) for path in files]

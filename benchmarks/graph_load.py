@@ -11,7 +11,7 @@ from rclpy.executors import SingleThreadedExecutor
 
 from indoor_loc.events import Imu
 from indoor_loc.messages import seconds
-from indoor_loc.nodes.replay import node_processes, private_domain, stage_parameters
+from indoor_loc.nodes.processes import Graph, node_processes, private_domain, stage_parameters
 from indoor_loc.nodes.ros import ENCODER, TopicNode
 from indoor_loc.nodes.table import SENSOR_TOPICS, STAGES
 from indoor_loc.recordings.recording import Recording
@@ -23,16 +23,17 @@ _CONNECT_TIMEOUT_S = 180
 class Load(NamedTuple):
     delays_s: list[float]
     core_shares: dict[str, float]
+    memory_mb: float  # with shared pages counted once
 
 
-def measure_load(site: Path, recording: Recording) -> Load:
+def measure_load(site: Path, recording: Recording, one_process: bool = False) -> Load:
     """A step, and the pose that it causes, carry the stamp of the inertial sample that completed it."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     parameters = stage_parameters(site, Settings(), 0, use_sim_time=False)
-    with private_domain() as domain, node_processes(parameters, domain) as processes:
+    with private_domain() as domain, node_processes(Graph(parameters, one_process=one_process), domain) as processes:
         rclpy.init(args=[], domain_id=domain)
         try:
-            return _play(recording, {name: psutil.Process(process.pid) for name, process in processes.items()})
+            return _play(recording, {name: psutil.Process(process.pid) for name, process in processes.running.items()})
         finally:
             rclpy.try_shutdown()
 
@@ -40,7 +41,7 @@ def measure_load(site: Path, recording: Recording) -> Load:
 def _play(recording: Recording, processes: dict[str, psutil.Process]) -> Load:
     node, executor = TopicNode("bench"), SingleThreadedExecutor()
     executor.add_node(node)
-    publishers = {topic: node.publisher_of(topic) for topic in SENSOR_TOPICS}
+    publishers = {topic: node.publisher_of(topic) for topic in SENSOR_TOPICS if topic != "odom"}
     steps, sent_at, posed_at = [], {}, {}
     node.listen("step", lambda step: steps.append(seconds(step.header.stamp)))
     node.listen("pose", lambda pose: posed_at.setdefault(seconds(pose.header.stamp), time.perf_counter()))
@@ -65,4 +66,5 @@ def _play(recording: Recording, processes: dict[str, psutil.Process]) -> Load:
         publishers[topic].publish(message)
     elapsed_s = time.perf_counter() - began
     shares = {name: (sum(process.cpu_times()[:2]) - used_s[name]) / elapsed_s for name, process in processes.items()}
-    return Load([posed_at[t] - sent_at[t] for t in steps if t in posed_at and t in sent_at], shares)
+    memory_mb = sum(process.memory_full_info().pss for process in processes.values()) / 1e6
+    return Load([posed_at[t] - sent_at[t] for t in steps if t in posed_at and t in sent_at], shares, memory_mb)

@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from graph_load import measure_load
-from indoor_loc.events import Scan
+from indoor_loc.events import shifted
 from indoor_loc.files.text import read_text
 from indoor_loc.pipeline import Input, Localizer
 from indoor_loc.recordings.reader import find_recordings, read_recording
@@ -75,8 +75,7 @@ def repeated(events: list[Input], times: int) -> Iterator[Input]:
     for lap in range(times):
         shift_s = lap * (events[-1].t - events[0].t + 0.02)
         for event in events:
-            shifted = event._replace(t=event.t + shift_s)
-            yield shifted._replace(last_seen=shifted.last_seen + shift_s) if isinstance(shifted, Scan) else shifted
+            yield shifted(event, shift_s)
 
 
 def scaling(site: Site, events: list[Input]) -> Iterator[list[str]]:
@@ -117,14 +116,17 @@ def main(data: Path | None, baseline: Path | None, scratch: Path) -> None:
     ratios += scaling(site, longest.events())
     busy_s = sum(seconds_of(partial(Localizer(site).run, recording.events())) for recording in recordings)
     walkers = sum(recording.duration_s for recording in recordings) / busy_s
-    delays_s, shares = measure_load(scratch / "site", longest)
+    delays_s, shares, memory_mb = measure_load(scratch / "site", longest)
+    together = measure_load(scratch / "site", longest, one_process=True)
     median_ms, worst_ms = 1e3 * np.percentile(delays_s, [50, 99])
     by_node = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
     costs = [
         ["delay from a step's last sample to its `pose`, median", f"{median_ms:.1f} ms"],
         [f"the same, 99th percentile of {len(delays_s)} steps", f"{worst_ms:.1f} ms"],
         ["the nodes' share of one core at real time", f"{sum(shares.values()):.0%}: {by_node}"],
-        ["walkers that one core carries in one process", f"{walkers:.0f}"],
+        ["the same with `one_process`", f"{sum(together.core_shares.values()):.0%}"],
+        ["the nodes' memory; with `one_process`", f"{memory_mb:.0f} MB; {together.memory_mb:.0f} MB"],
+        ["walkers that one core carries as `Localizer` objects", f"{walkers:.0f}"],
     ]
     if data and baseline:
         ratios += beside_baseline(data, (sys.executable, str(baseline)), scratch, our_build_s)

@@ -20,7 +20,7 @@ from indoor_loc.config import load_settings, parse_overrides
 from indoor_loc.evaluation.area_match import area_matches, match_scores
 from indoor_loc.evaluation.batch import open_site, run_track
 from indoor_loc.evaluation.metrics import point_errors, sightings, summarize
-from indoor_loc.events import Scan
+from indoor_loc.events import Scan, shifted
 from indoor_loc.filters.mesh.cloud import Cloud
 from indoor_loc.filters.mesh.grid_walk import grid_graph, walk_on_grid
 from indoor_loc.pipeline import Input, Sensing
@@ -125,10 +125,7 @@ def recovery_times_s(data: Path, cache: Path, name: str) -> list[float]:
     for first, second in random.Random(0).sample(pairs, _JOINED_PAIRS):
         before, after = first.events(), second.events()
         shift_s = before[-1].t + 0.02 - after[0].t
-        after = [event._replace(t=event.t + shift_s) for event in after]
-        after = [
-            event._replace(last_seen=event.last_seen + shift_s) if isinstance(event, Scan) else event for event in after
-        ]
+        after = [shifted(event, shift_s) for event in after]
         track = [pose for pose in run_track(site, before + after, Settings(), 0, False) if pose.t >= after[0].t]
         known_t, known = (
             [point.t + shift_s for point in second.truth],
@@ -146,7 +143,7 @@ def recovery_times_s(data: Path, cache: Path, name: str) -> list[float]:
 
 
 def transition_costs(site: Site) -> list[str]:
-    graph, cloud = grid_graph(site, Settings().filter.grid_spacing_m), Cloud(site, 5000, 1, np.random.default_rng(0))
+    graph, cloud = grid_graph(site, Settings().filter.grid_spacing_m), Cloud(site, 5000, np.random.default_rng(0))
 
     def seconds(on_grid: bool) -> float:
         cloud.scatter(np.arange(len(cloud)), site.points.areas_m2.astype(float))

@@ -42,7 +42,7 @@ def _situations(site: Site) -> list[tuple[Cloud, Array, float]]:
     for point in random.integers(site.points.of_level(0).stop, size=_PLACES):
         squares_m2 = np.square(site.points.xy - site.points.xy[point]).sum(axis=1) + 1e4 * site.points.levels
         field = np.maximum(-squares_m2 / (2 * _FIELD_SIGMA_M**2), -30).astype(np.float32)
-        cloud = Cloud(site, _PARTICLES, 1, random)
+        cloud = Cloud(site, _PARTICLES, random)
         cloud.scatter(np.arange(_PARTICLES), np.exp(field) * site.points.areas_m2)
         found.append((cloud, np.maximum(field / 4, -3), random.uniform(0, math.tau)))
     return found

@@ -91,6 +91,8 @@ floor:
 filter:
   # Particles on the mesh, Grottke's cells, Jackermeier's graph, or the latest evidence alone.
   kind: mesh
+  # A walker's steps, or a robot's own odometry on `odom`.
+  motion: steps
   # Number of particles.
   particles: 5000
   # Start with this many, if it is more, until they thin out.
@@ -153,6 +155,8 @@ filter:
   tail_length: 150
   # Added to the particles' spread for errors they all share, m.
   smallest_sigma_m: 1.5
+  # The status is `tracking` only below this standard deviation, m.
+  tracking_sigma_m: 12.0
   # Mesh: widen the covariance as the site's held-out survey walks asked.
   calibrated_ellipse: true
   # Grid and graph: factor on the length of each step.

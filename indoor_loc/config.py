@@ -1,16 +1,16 @@
 """Settings from config files and `KEY=VALUE` overrides."""
 
 import difflib
+import reprlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.files.resources import shared_folder
-from indoor_loc.files.text import read_text
+from indoor_loc.files.text import read_yaml
 from indoor_loc.settings import Settings
 
 
@@ -38,20 +38,16 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, str]:
 
 
 def _read_config(path: Path) -> dict[str, Any]:
-    try:
-        document = yaml.safe_load(read_text(path)) or {}
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"{path}:{mark.line + 1}" if mark else str(path)
-        raise IndoorLocError(f"{place}: not valid YAML ({getattr(error, 'problem', error)})") from error
+    document = read_yaml(path) or {}
     if not isinstance(document, dict) or not all(isinstance(part, dict | None) for part in document.values()):
         raise IndoorLocError(f"{path}: expected sections such as `filter:`, each holding settings")
     # A ROS parameter file says the same with `/**/filter: {ros__parameters: ...}`.
-    return {
-        f"{str(section).split('/')[-1]}.{name}": value
-        for section, part in document.items()
-        for name, value in ((part or {}).get("ros__parameters", part) or {}).items()
+    parts = {
+        str(section).split("/")[-1]: (part or {}).get("ros__parameters", part) for section, part in document.items()
     }
+    if not all(isinstance(part, dict | None) for part in parts.values()):
+        raise IndoorLocError(f"{path}: `ros__parameters` must hold settings")
+    return {f"{section}.{name}": value for section, part in parts.items() for name, value in (part or {}).items()}
 
 
 def updated(settings: Settings, values: Mapping[str, Any], source: str = "") -> Settings:
@@ -59,13 +55,20 @@ def updated(settings: Settings, values: Mapping[str, Any], source: str = "") -> 
     keys = [f"{section}.{name}" for section, names in sections.items() for name in names]
     for key, value in values.items():
         if key not in keys:
-            near = difflib.get_close_matches(key, keys, n=1)
-            raise IndoorLocError(f"{source}unknown setting {key!r}" + (f"; did you mean {near[0]}?" if near else ""))
+            raise IndoorLocError(f"{source}unknown setting {key!r}{nearest_hint(key, keys)}")
         section, name = key.split(".")
         sections[section][name] = value
     try:
         return Settings.model_validate(sections)
     except ValidationError as error:
-        first = error.errors()[0]
-        key = ".".join(map(str, first["loc"]))
-        raise IndoorLocError(f"{source}{key} is {first['input']!r}: {first['msg'].lower()}") from error
+        raise IndoorLocError(source + first_complaint(error)) from error
+
+
+def nearest_hint(name: str, known: Iterable[str]) -> str:
+    near = difflib.get_close_matches(name, list(known), n=1)
+    return f"; did you mean {near[0]}?" if near else ""
+
+
+def first_complaint(error: ValidationError) -> str:
+    first = error.errors()[0]
+    return f"{'.'.join(map(str, first['loc']))} is {reprlib.repr(first['input'])}: {first['msg'].lower()}"

@@ -43,6 +43,16 @@ class Fix(NamedTuple):
     accuracy_m: float
 
 
+class Odometry(NamedTuple):
+    """A robot's own pose, in a frame that drifts."""
+
+    t: float
+    x: float
+    y: float
+    z: float
+    yaw: float
+
+
 class Scan(NamedTuple):
     """Wi-Fi or BLE readings, as columns of equal length."""
 
@@ -67,7 +77,7 @@ class BleScan(Scan):
 
 class Step(NamedTuple):
     t: float
-    length_m: float
+    length_m: float  # 0 if the phone was only waved about
     heading_rad: float  # anticlockwise from east if `north_known`, else from an arbitrary direction
     north_known: bool = True
     compass_rad: float = 0.0  # the compass alone, if `has_compass`
@@ -123,6 +133,14 @@ class Likelihood(NamedTuple):
         return values
 
 
+class Reception(NamedTuple):
+    """How many of a scan's networks the site knows."""
+
+    t: float
+    heard: int
+    known: int
+
+
 class FloorEstimate(NamedTuple):
     t: float
     site_hash: str
@@ -145,6 +163,22 @@ class StartPose(NamedTuple):
     yaw: float
     position_sigma_m: float
     yaw_sigma_rad: float
+
+
+class Restart(NamedTuple):
+    """What follows has nothing to do with what came before."""
+
+    t: float
+
+
+class Status(NamedTuple):
+    t: float
+    state: str  # unknown, locating, tracking or unreliable
+    detail: str
+    floor: str
+    heard_networks: int  # in the latest Wi-Fi scan
+    known_networks: int
+    site_hash: str
 
 
 class Pose(NamedTuple):
@@ -183,6 +217,30 @@ class Waypoint(NamedTuple):
     x: float
     y: float
     geographic: bool = False
+
+
+# The topic that carries each kind of input to a stage.
+EVENT_TOPICS: dict[type, str] = {
+    Imu: "imu/data",
+    Magnetic: "imu/mag",
+    Pressure: "pressure",
+    Fix: "fix",
+    Odometry: "odom",
+    Scan: "wifi/scan",
+    BleScan: "ble/scan",
+    StartPose: "initialpose",
+    Step: "step",
+    Activity: "activity",
+    Likelihood: "likelihood",
+    Reception: "wifi/reception",
+    FloorEstimate: "floor",
+}
+
+
+def shifted(event: Any, by_s: float) -> Any:
+    """The same event on another clock."""
+    times = (name for name in ("t", "last_seen", "measured_at", "began_at") if name in event._fields)
+    return event._replace(**{name: getattr(event, name) + by_s for name in times})
 
 
 @lru_cache(maxsize=65536)

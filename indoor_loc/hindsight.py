@@ -7,37 +7,38 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from indoor_loc.events import Activity, FloorEstimate, Likelihood, Pose, StartPose, Step
-from indoor_loc.filters.choice import make_filter
+from indoor_loc.events import Activity, FloorEstimate, Likelihood, Pose, Restart, StartPose, Step
+from indoor_loc.filters.stage import FilterStage
 from indoor_loc.floors.tracker import FloorTracker
-from indoor_loc.pipeline import Evidence, Input, Sensing, apply_evidence
+from indoor_loc.intake.tally import Tally
+from indoor_loc.pipeline import LONGEST_FILLED_SILENCE_S, Input, Sensing
 from indoor_loc.settings import Settings
 from indoor_loc.site.site import Site
 
 _ROW_PERIOD_S = 0.25
 _STEP_S = 0.6
-_LONGEST_FILLED_SILENCE_S = 3600.0
 
 
 def smooth_track(site: Site, events: Iterable[Input], settings: Settings | None = None, seed: int = 0) -> list[Pose]:
-    """Climbs and floors are settled first. Then the filter runs, and its particles are traced back."""
-    settings = settings or Settings()
+    """For a recording's events. Climbs and floors are settled first; then the particles are traced back."""
+    laps = (lap for is_restart, lap in groupby(events, lambda event: isinstance(event, Restart)) if not is_restart)
+    return [pose for lap in laps for pose in _smooth_lap(site, lap, settings or Settings(), seed)]
+
+
+def _smooth_lap(site: Site, events: Iterable[Input], settings: Settings, seed: int) -> list[Pose]:
     sensing = Sensing(site, settings)
     evidence = _climbs_from_their_start([item for event in events for item in sensing.update(event)])
-    tracker = make_filter(site, settings.filter, seed, path_length=None)
+    stage = FilterStage(site, settings.filter, seed, None, Tally())
     for item in _with_floors(site, settings, evidence):
-        if isinstance(item, FloorEstimate):
-            tracker.on_floor(item)
-        else:
-            apply_evidence(tracker, item)
-    if not (path := tracker.path()):
+        stage.update(item)
+    if not (path := stage.filter.path()):
         return []
     timed = [item for item in evidence if not isinstance(item, StartPose)]
-    earlier = [item for item in timed if isinstance(item, Step) and item.t <= path[0].t]
+    earlier = [item for item in timed if isinstance(item, Step) and item.t <= path[0].t and not stage.wheels]
     return _rows([*_reckoned_back(site, path[0], earlier, timed[0].t), *path, path[-1]._replace(t=timed[-1].t)])
 
 
-def _climbs_from_their_start(evidence: list[Evidence]) -> list[Evidence]:
+def _climbs_from_their_start(evidence: list[Input]) -> list[Input]:
     """A climb is recognised late, with its first metres in one lump. This spreads them back over their time."""
     places = [place for place, item in enumerate(evidence) if isinstance(item, Activity)]
     reports = [item for item in evidence if isinstance(item, Activity)]
@@ -57,7 +58,7 @@ def _climbs_from_their_start(evidence: list[Evidence]) -> list[Evidence]:
     return evidence
 
 
-def _with_floors(site: Site, settings: Settings, evidence: list[Evidence]) -> Iterator[Evidence | FloorEstimate]:
+def _with_floors(site: Site, settings: Settings, evidence: list[Input]) -> Iterator[Input | FloorEstimate]:
     floors = FloorTracker(site, settings.floor)
     for item in evidence:
         floors.update(item)
@@ -65,7 +66,7 @@ def _with_floors(site: Site, settings: Settings, evidence: list[Evidence]) -> It
 
     def word(t: float) -> FloorEstimate:
         level = visits[max(bisect.bisect_right(visits, t, key=lambda visit: visit.since) - 1, 0)].level
-        return FloorEstimate(t, site.hash, site.plan.floors[level].name, level, 1.0)
+        return site.floor_estimate(t, level)
 
     if visits:
         yield word(-np.inf)
@@ -89,7 +90,7 @@ def _rows(path: list[Pose]) -> list[Pose]:
     rows: list[Pose] = []
     for before, after in pairwise(path):
         gap_s = after.t - before.t
-        if not rows or gap_s > _LONGEST_FILLED_SILENCE_S:
+        if not rows or gap_s > LONGEST_FILLED_SILENCE_S:
             rows.append(after if rows else before)
         while (t := rows[-1].t + _ROW_PERIOD_S) <= after.t:
             ahead = min((after.t - t) / min(gap_s, _STEP_S), 1.0) if gap_s > 0 else 0.0

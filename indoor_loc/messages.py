@@ -15,6 +15,7 @@ from indoor_loc.events import Array, transmitter_id
 
 PHONE_FRAME = "phone"
 MAP_FRAME = "map"
+_ZERO = (0.0, 0.0, 0.0)
 
 TOPIC_TYPES = {
     "imu/data": "sensor_msgs/msg/Imu",
@@ -28,7 +29,12 @@ TOPIC_TYPES = {
     "step": "indoor_loc/msg/Step",
     "activity": "indoor_loc/msg/Activity",
     "likelihood": "indoor_loc/msg/Likelihood",
+    "wifi/reception": "indoor_loc/msg/Reception",
     "floor": "indoor_loc/msg/Floor",
+    "floor/stated": "indoor_loc/msg/Floor",
+    "floor/map": "nav_msgs/msg/OccupancyGrid",
+    "status": "indoor_loc/msg/Status",
+    "fix/filtered": "sensor_msgs/msg/NavSatFix",
     "location": "indoor_loc/msg/Location",
     "pose": "geometry_msgs/msg/PoseWithCovarianceStamped",
     "odom": "nav_msgs/msg/Odometry",
@@ -43,6 +49,7 @@ TOPIC_TYPES = {
     "instruction": "std_msgs/msg/String",
     "progress": "std_msgs/msg/Header",
     "/tf": "tf2_msgs/msg/TFMessage",
+    "/tf_static": "tf2_msgs/msg/TFMessage",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/clock": "rosgraph_msgs/msg/Clock",
 }
@@ -71,6 +78,7 @@ class Encoder:
         return self._class("std_msgs/msg/Header")(stamp=self.time(t), frame_id=frame)
 
     def encode(self, topic: str, event: Any) -> Any:
+        """Of the topic's type, in the frame that the project's own recordings use."""
         frame, fields = PHONE_FRAME, event._asdict()
         del fields["t"]
         match event:
@@ -82,6 +90,11 @@ class Encoder:
                 fields = {"fluid_pressure": event.pressure_pa, "variance": 0.0}
             case events.Fix():
                 fields = self._fix(event)
+            case events.Odometry():
+                frame, fields = "odom", self._odometry(event)
+            case events.StartPose():
+                spread = np.diag([event.position_sigma_m**2] * 2 + [0, 0, 0, event.yaw_sigma_rad**2])
+                frame, fields = MAP_FRAME, {"pose": self._pose_with_covariance(event, spread)}
             case events.Scan():
                 fields = {"readings": self._readings(event)}
             case events.Activity():
@@ -91,7 +104,7 @@ class Encoder:
                 fields |= {
                     name: self._sequence(value) for name, value in fields.items() if isinstance(value, np.ndarray)
                 }
-            case events.FloorEstimate() | events.Waypoint() | events.Location():
+            case events.FloorEstimate() | events.Waypoint() | events.Location() | events.Status():
                 frame = MAP_FRAME
         return self._class(TOPIC_TYPES[topic])(header=self.header(event.t, frame), **fields)
 
@@ -106,10 +119,27 @@ class Encoder:
         return {
             "orientation": self._class("geometry_msgs/msg/Quaternion")(x=x, y=y, z=z, w=w),
             "orientation_covariance": covariance(sample.orientation),
-            "angular_velocity": self._vector(sample.angular_rate or (0.0, 0.0, 0.0)),
+            "angular_velocity": self._vector(sample.angular_rate or _ZERO),
             "angular_velocity_covariance": covariance(sample.angular_rate),
             "linear_acceleration": self._vector(sample.acceleration),
             "linear_acceleration_covariance": covariance(sample.acceleration),
+        }
+
+    def pose(self, x: float, y: float, z: float, yaw: float = 0.0) -> Any:
+        turn = self._class("geometry_msgs/msg/Quaternion")(x=0.0, y=0.0, z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+        point = self._class("geometry_msgs/msg/Point")(x=float(x), y=float(y), z=float(z))
+        return self._class("geometry_msgs/msg/Pose")(position=point, orientation=turn)
+
+    def _pose_with_covariance(self, event: events.Odometry | events.StartPose, covariance: Array) -> Any:
+        kind = self._class("geometry_msgs/msg/PoseWithCovariance")
+        return kind(pose=self.pose(*event[1:5]), covariance=covariance.astype(float).ravel())
+
+    def _odometry(self, odometry: events.Odometry) -> dict[str, Any]:
+        still = self._class("geometry_msgs/msg/Twist")(linear=self._vector(_ZERO), angular=self._vector(_ZERO))
+        return {
+            "child_frame_id": "base_link",
+            "pose": self._pose_with_covariance(odometry, np.zeros(36)),
+            "twist": self._class("geometry_msgs/msg/TwistWithCovariance")(twist=still, covariance=np.zeros(36)),
         }
 
     def _fix(self, fix: events.Fix) -> dict[str, Any]:
@@ -131,20 +161,10 @@ class Encoder:
         ]
 
 
-def decode(type_name: str, message: Any, receipt_t: float) -> Any:
-    """The message's event, or None if it has no usable value. `receipt_t` stands in for a stamp of zero."""
-    event = _DECODERS[type_name](message, seconds(message.header.stamp) or receipt_t)
-    return event if event is not None and (isinstance(event, events.Location) or _finite(event)) else None
-
-
-def _finite(values: tuple) -> bool:
-    for value in values:
-        if isinstance(value, float):
-            if not math.isfinite(value):
-                return False
-        elif isinstance(value, tuple) and not _finite(value):
-            return False
-    return True
+def decode(topic: str, message: Any, receipt_t: float = 0.0) -> Any:
+    """The message's event, unchecked; None if it says that it has no value. `receipt_t` stands in for a zero stamp."""
+    event = _DECODERS[TOPIC_TYPES[topic]](message, seconds(message.header.stamp) or receipt_t)
+    return events.BleScan._make(event) if topic == "ble/scan" else event
 
 
 def _xyz(vector: Any) -> events.Vector:
@@ -162,32 +182,35 @@ def _imu(message: Any, t: float) -> events.Imu | None:
 
 
 def _fix(message: Any, t: float) -> events.Fix | None:
-    variance = float(message.position_covariance[0] + message.position_covariance[4]) / 2
-    accuracy_m = math.sqrt(variance) if variance > 0 else 20.0
+    variance = (float(message.position_covariance[0]) + float(message.position_covariance[4])) / 2
+    accuracy_m = 20.0 if variance <= 0 else math.sqrt(variance)
     return events.Fix(t, message.latitude, message.longitude, accuracy_m) if message.status.status >= 0 else None
 
 
 def _scan(message: Any, t: float) -> events.Scan:
-    readings = [reading for reading in message.readings if math.isfinite(reading.rssi_dbm)]
+    readings = message.readings
     numbers = [(reading.rssi_dbm, reading.frequency_mhz, seconds(reading.last_seen) or t) for reading in readings]
     ids, names = tuple(transmitter_id(reading.id) for reading in readings), tuple(reading.name for reading in readings)
     return events.Scan(t, ids, names, *np.array(numbers, dtype=float).reshape(-1, 3).T)
 
 
-def _likelihood(message: Any, t: float) -> events.Likelihood | None:
+def _likelihood(message: Any, t: float) -> events.Likelihood:
     points, values, totals = map(np.array, (message.points, message.log_likelihoods, message.floor_log_likelihoods))
-    if len(points) != len(values) or not (np.isfinite(values).all() and np.isfinite(totals).all()):
-        return None
     measured_at, default = seconds(message.measured_at) or t, message.default_log_likelihood
     rest = default, totals, message.quality, message.source
     return events.Likelihood(t, measured_at, message.site_hash, points, values, *rest)
 
 
+def _planar(pose: Any) -> tuple[float, float, float, float]:
+    """x, y, z and yaw."""
+    (x, y, z), w = _xyz(pose.orientation), pose.orientation.w
+    return *_xyz(pose.position), math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+
+
 def _start_pose(message: Any, t: float) -> events.StartPose:
-    turn, covariance = message.pose.pose.orientation, np.abs(message.pose.covariance)
-    yaw = math.atan2(2 * (turn.w * turn.z + turn.x * turn.y), 1 - 2 * (turn.y**2 + turn.z**2))
+    covariance = np.abs(message.pose.covariance).tolist()
     sigmas = math.sqrt((covariance[0] + covariance[7]) / 2), math.sqrt(covariance[35])
-    return events.StartPose(t, *_xyz(message.pose.pose.position), yaw, *sigmas)
+    return events.StartPose(t, *_planar(message.pose.pose), *sigmas)
 
 
 def _same_fields(kind: Any) -> Callable[[Any, float], Any]:
@@ -200,6 +223,9 @@ _DECODERS: dict[str, Callable[[Any, float], Any]] = {
     "sensor_msgs/msg/FluidPressure": lambda message, t: events.Pressure(t, message.fluid_pressure),
     "sensor_msgs/msg/NavSatFix": _fix,
     "geometry_msgs/msg/PoseWithCovarianceStamped": _start_pose,
+    "nav_msgs/msg/Odometry": lambda message, t: events.Odometry(t, *_planar(message.pose.pose)),
+    "indoor_loc/msg/Reception": _same_fields(events.Reception),
+    "indoor_loc/msg/Status": _same_fields(events.Status),
     "indoor_loc/msg/RadioScan": _scan,
     "indoor_loc/msg/Waypoint": _same_fields(events.Waypoint),
     "indoor_loc/msg/Step": _same_fields(events.Step),

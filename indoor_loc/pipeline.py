@@ -3,34 +3,35 @@
 import math
 from collections.abc import Iterable
 
+from indoor_loc import events
 from indoor_loc.activity.recognizer import ActivityRecognizer
-from indoor_loc.events import Activity, BleScan, Fix, Imu, Likelihood, Magnetic, Pose, Pressure, Scan, StartPose, Step
-from indoor_loc.filters.base import Filter
-from indoor_loc.filters.choice import make_filter
+from indoor_loc.events import BleScan, Imu, Magnetic, Pose, Pressure, Restart, Scan, StartPose, Status
+from indoor_loc.filters.stage import FilterStage
 from indoor_loc.floors.tracker import FloorTracker
+from indoor_loc.intake.gate import Gate
+from indoor_loc.intake.tally import Tally
 from indoor_loc.pdr.dead_reckoning import DeadReckoning
 from indoor_loc.radio.ble import BleLikelihood
 from indoor_loc.radio.wifi import WifiLikelihood
 from indoor_loc.settings import Settings
 from indoor_loc.site.site import Site
 
-Evidence = Step | Activity | Likelihood | Fix | StartPose
+Evidence = events.Step | events.Odometry | events.Activity | events.Likelihood | events.Fix | StartPose | Restart
 Input = Imu | Magnetic | Pressure | Scan | Evidence
 
 _LONGEST_POSE_GAP_S = 0.45
-_LONGEST_FILLED_SILENCE_S = 3600.0
+LONGEST_FILLED_SILENCE_S = 3600.0
 
 
-class Sensing:
-    """The stages that read sensors. What is evidence already passes through."""
+class Motion:
+    """The stages that need no site. Other events pass through."""
 
-    def __init__(self, site: Site, settings: Settings) -> None:
+    def __init__(self, settings: Settings) -> None:
         self._pdr = DeadReckoning(settings.pdr)
         self._activity = ActivityRecognizer(settings.activity)
-        self._wifi = WifiLikelihood(site, settings.wifi)
-        self._ble = BleLikelihood(site, settings.ble)
+        self._settings = settings
 
-    def update(self, event: Input) -> Iterable[Evidence]:
+    def update(self, event: Input) -> Iterable[Input]:
         if isinstance(event, Imu):
             step, activity = self._pdr.on_imu(event), self._activity.on_imu(event)
             return filter(None, (step, activity)) if step or activity else ()
@@ -39,57 +40,100 @@ class Sensing:
             return ()
         if isinstance(event, Pressure):
             return filter(None, (self._activity.on_pressure(event),))
-        if isinstance(event, BleScan):
-            return filter(None, (self._ble.on_scan(event),))
-        return filter(None, (self._wifi.on_scan(event) if isinstance(event, Scan) else event,))
+        if isinstance(event, Restart):
+            self._pdr, self._activity = DeadReckoning(self._settings.pdr), ActivityRecognizer(self._settings.activity)
+        return (event,)
 
 
-def apply_evidence(tracker: Filter, evidence: Evidence) -> Pose | None:
-    match evidence:
-        case Step():
-            return tracker.on_step(evidence)
-        case Activity():
-            return tracker.on_activity(evidence)
-        case Likelihood():
-            return tracker.on_likelihood(evidence)
-        case Fix():
-            return tracker.on_fix(evidence)
-    tracker.on_start_pose(evidence)
-    return None
+class Sensing:
+    """All the stages that read sensors. What is evidence already passes through."""
+
+    def __init__(self, site: Site, settings: Settings) -> None:
+        self._motion = Motion(settings)
+        self.wifi = WifiLikelihood(site, settings.wifi)
+        self._ble = BleLikelihood(site, settings.ble)
+
+    def update(self, event: Input) -> Iterable[Input]:
+        if isinstance(event, Scan):
+            return filter(None, ((self._ble if isinstance(event, BleScan) else self.wifi).on_scan(event),))
+        return self._motion.update(event)
 
 
-class Localizer:
-    """Takes events in time order and returns poses: the ROS graph, without ROS."""
+class Pipeline:
+    """For events that are checked and in order already, as a recording's are."""
 
-    def __init__(self, site: Site, settings: Settings | None = None, seed: int = 0, keep_path: bool = False) -> None:
-        settings = settings or Settings()
-        self._sensing = Sensing(site, settings)
-        self._floors = FloorTracker(site, settings.floor)
-        self._filter = make_filter(site, settings.filter, seed, None if keep_path else 0)
+    def __init__(self, site: Site, settings: Settings, seed: int = 0, keep_path: bool = False) -> None:
+        self._site, self._settings, self._seed, self._keep_path = site, settings, seed, keep_path
+        self.tally = Tally()
+        self._begin()
+
+    def _begin(self) -> None:
+        self.sensing = Sensing(self._site, self._settings)
+        self._floors = FloorTracker(self._site, self._settings.floor)
+        self.stage = FilterStage(
+            self._site, self._settings.filter, self._seed, None if self._keep_path else 0, self.tally
+        )
         self._pose_t = -math.inf
 
     def update(self, event: Input) -> list[Pose]:
-        """The poses that this event gives rise to; mostly none or one."""
         poses: list[Pose] = []
         # A track has at least two rows a second, even while no sensor speaks.
-        while _LONGEST_POSE_GAP_S < event.t - self._pose_t < _LONGEST_FILLED_SILENCE_S:
+        while _LONGEST_POSE_GAP_S < event.t - self._pose_t < LONGEST_FILLED_SILENCE_S:
             if isinstance(event, StartPose):
                 break
-            self._keep(self._filter.pose_at(self._pose_t + _LONGEST_POSE_GAP_S - 0.05), poses)
-        for evidence in self._sensing.update(event):
-            self._keep(apply_evidence(self._filter, evidence), poses)
+            self._keep(self.stage.pose_at(self._pose_t + _LONGEST_POSE_GAP_S - 0.05), poses)
+        for evidence in self.sensing.update(event):
+            if isinstance(evidence, Restart):
+                self._begin()
+                continue
+            self._keep(self.stage.update(evidence), poses)
             if floor := self._floors.update(evidence):
-                self._keep(self._filter.on_floor(floor), poses)
+                self._keep(self.stage.update(floor), poses)
         return poses
 
-    def run(self, events: Iterable[Input]) -> list[Pose]:
-        return [pose for event in events for pose in self.update(event)]
-
-    def path(self) -> list[Pose]:
-        """With `keep_path`: a pose for each step and scan so far, corrected by all that is known now."""
-        return self._filter.path()
+    def run(self, inputs: Iterable[Input]) -> list[Pose]:
+        return [pose for event in inputs for pose in self.update(event)]
 
     def _keep(self, pose: Pose | None, poses: list[Pose]) -> None:
         if pose:
             poses.append(pose)
             self._pose_t = pose.t
+
+
+class Localizer:
+    """Takes events as they arrive, and returns poses: the ROS graph, without ROS."""
+
+    def __init__(self, site: Site, settings: Settings | None = None, seed: int = 0) -> None:
+        settings = settings or Settings()
+        self._pipeline = Pipeline(site, settings, seed)
+        leads = ("odom",) if settings.filter.motion == "odometry" else ("imu/data", "step", "activity")
+        self._gate = Gate(leads, self._pipeline.tally)
+        self._t = 0.0
+
+    def update(self, event: Input) -> list[Pose]:
+        """The poses that this event gives rise to; mostly none or one."""
+        return self._poses(self._gate.take(event))
+
+    def run(self, inputs: Iterable[Input]) -> list[Pose]:
+        """The same for many. At their end, no event is left waiting for a slower sensor."""
+        return [pose for event in inputs for pose in self.update(event)] + self._poses(self._gate.clocks.flush())
+
+    @property
+    def status(self) -> Status:
+        return self._pipeline.stage.status(self._t)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was dropped, converted or moved so far."""
+        return self._pipeline.tally.warnings()
+
+    def _poses(self, due: list[Input]) -> list[Pose]:
+        poses: list[Pose] = []
+        for event in due:
+            poses += self._pipeline.update(event)
+            if type(event) is Scan:
+                self._pipeline.stage.update(self._pipeline.sensing.wifi.reception(event))
+                self._pipeline.stage.status(event.t)  # it remembers having tracked
+            if not isinstance(event, StartPose):
+                self._t = event.t
+        return poses

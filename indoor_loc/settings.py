@@ -90,6 +90,7 @@ class FilterSettings(Section):
     kind: Literal["mesh", "grid", "graph", "none"] = choice(
         "mesh", "Particles on the mesh, Grottke's cells, Jackermeier's graph, or the latest evidence alone."
     )
+    motion: Literal["steps", "odometry"] = choice("steps", "A walker's steps, or a robot's own odometry on `odom`.")
     particles: int = setting(5000, 10, 5_000_000, "Number of particles.")
     initial_particles: int = setting(0, 0, 5_000_000, "Start with this many, if it is more, until they thin out.")
     transition: Literal["mesh", "grid"] = choice("mesh", "Free movement on the mesh, or Ebner's walk on a grid.")
@@ -125,6 +126,9 @@ class FilterSettings(Section):
     cluster_radius_m: float = setting(0.6, 0.05, 50, "Neighbourhood of DBSCAN, m.")
     tail_length: int = setting(150, 24, 100_000, "Steps and scans over which backtracking corrects the past.")
     smallest_sigma_m: float = setting(1.5, 0.01, 100, "Added to the particles' spread for errors they all share, m.")
+    tracking_sigma_m: float = setting(
+        12.0, 0.1, 1000, "The status is `tracking` only below this standard deviation, m."
+    )
     calibrated_ellipse: bool = choice(True, "Mesh: widen the covariance as the site's held-out survey walks asked.")
     step_factor: float = setting(1.0, 0.1, 2, "Grid and graph: factor on the length of each step.")
     step_sigma_m: float = setting(0.15, 0.01, 2, "Grid and graph: standard deviation of a step's length, m.")

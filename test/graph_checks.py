@@ -1,13 +1,12 @@
 """What the tests of `replay` and of the launch files both expect of the topics."""
 
+from indoor_loc.messages import seconds
+
 EXPECTED_TOPICS = (
+    *("status", "floor/map", "fix/filtered", "wifi/reception"),
     *("step", "activity", "likelihood", "floor"),
     *("pose", "location", "odom", "path", "particles", "mesh", "truth/path", "/tf", "/diagnostics"),
 )
-
-
-def stamp_of(message):
-    return message.header.stamp.sec, message.header.stamp.nanosec
 
 
 def xyz(vector):
@@ -18,14 +17,18 @@ def xyzw(quaternion):
     return (*xyz(quaternion), quaternion.w)
 
 
-def poses_with_transforms(messages):
-    """Each pose, with the map -> odom and odom -> base_link transforms of its stamp."""
+def poses_with_transforms(messages, tolerance_s=1):
+    """Each pose, with the map -> odom that is dated ahead of it, and the odom -> base_link of its own stamp."""
     transforms = {
-        (stamp_of(item), item.header.frame_id, item.child_frame_id): item.transform
+        (round(seconds(item.header.stamp), 5), item.header.frame_id, item.child_frame_id): item.transform
         for message in messages["/tf"]
         for item in message.transforms
     }
     return [
-        (pose.pose.pose, transforms[stamp_of(pose), "map", "odom"], transforms[stamp_of(pose), "odom", "base_link"])
-        for pose in messages["pose"]
+        (
+            pose.pose.pose,
+            transforms[round(t + tolerance_s, 5), "map", "odom"],
+            transforms[round(t, 5), "odom", "base_link"],
+        )
+        for pose, t in ((pose, seconds(pose.header.stamp)) for pose in messages["pose"])
     ]

@@ -28,6 +28,8 @@ from indoor_loc.errors import IndoorLocError
 
 if TYPE_CHECKING:
     from indoor_loc.evaluation.batch import Outcome
+    from indoor_loc.events import StartPose
+    from indoor_loc.site.site import Site
 
 
 def locate(
@@ -48,7 +50,6 @@ def locate(
     """Write the track of each recording."""
     from indoor_loc.evaluation.batch import locate_all, open_site
     from indoor_loc.evaluation.track_file import WRITERS
-    from indoor_loc.guidance.places import start_pose
     from indoor_loc.recordings.reader import find_recordings
     from indoor_loc.recordings.recording import recording_name
     from indoor_loc.workers import Workers
@@ -62,7 +63,7 @@ def locate(
             )
     out.mkdir(parents=True, exist_ok=True)
     failures: list[str] = []
-    begin = start_pose(site.plan, start, facing) if start else None
+    begin = _start(site, start, facing)
     outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth, begin)
     for outcome in _successes(outcomes, paths, failures):
         WRITERS[kind](out / f"{recording_name(outcome.path)}.{kind}", map(site.location_of, outcome.track))
@@ -93,7 +94,6 @@ def evaluate(
     from indoor_loc.evaluation.area_match import AreaMatch, area_matches, match_scores, scores_by_area
     from indoor_loc.evaluation.batch import locate_all, open_site
     from indoor_loc.evaluation.metrics import PointError, floor_sequences, point_errors, sightings, summarize
-    from indoor_loc.guidance.places import start_pose
     from indoor_loc.recordings.reader import find_recordings
     from indoor_loc.workers import Workers
 
@@ -105,7 +105,7 @@ def evaluate(
     others = {name: settings_from(name, None, None) for name in compare or ()}
     if others and not report:
         raise IndoorLocError("--compare needs --report")
-    begin = start_pose(site.plan, start, facing) if start else None
+    begin = _start(site, start, facing)
     outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth, begin)
     for outcome in _successes(outcomes, paths, failures):
         try:
@@ -142,6 +142,18 @@ def evaluate(
     _exit_on(failures)
 
 
+def _start(site: "Site", place: str | None, facing_deg: float | None) -> "StartPose | None":
+    from indoor_loc.filters.stage import onto_the_mesh
+    from indoor_loc.guidance.places import start_pose
+
+    if not place:
+        return None
+    given = start_pose(site.plan, place, facing_deg)
+    start, notice = onto_the_mesh(site, given, site.level_near(given.z))
+    warn(filter(None, [notice]))
+    return start
+
+
 def _print_floor_changes(floors: dict[str, dict[str, list[str]]]) -> None:
     for name, visited in floors.items():
         if max(map(len, visited.values())) > 1:
@@ -157,12 +169,16 @@ def score_table(scores: dict[str, dict[str, float]]) -> str:
 
 
 def _successes(outcomes: Iterator["Outcome"], paths: list[Path], failures: list[str]) -> Iterator["Outcome"]:
+    lacking: dict[str, list[Path]] = {}
     for _, outcome in zip(show_progress(paths, "Locating"), outcomes, strict=True):
         warn(outcome.warnings)
+        for what in outcome.missing:
+            lacking.setdefault(what, []).append(outcome.path)
         if outcome.error:
             failures.append(outcome.error)
         else:
             yield outcome
+    warn(f"{own[0]}{f' and {len(own) - 1} more' if own[1:] else ''}: {what}" for what, own in lacking.items())
 
 
 def _exit_on(failures: list[str]) -> None:

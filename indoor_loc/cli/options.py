@@ -34,6 +34,8 @@ Start = Annotated[str | None, typer.Option(metavar="PLACE", help="Where the walk
 Facing = Annotated[
     float | None, typer.Option(metavar="DEGREES", min=-360, max=360, help="With --start: clockwise from north.")
 ]
+Namespace = Annotated[str, typer.Option(metavar="NAME", help="Namespace of this walker's topics and frames.")]
+OneProcess = Annotated[bool, typer.Option("--one-process", help="Run all stages in one process.")]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Let each pose use the whole recording.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

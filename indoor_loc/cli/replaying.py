@@ -12,12 +12,25 @@ import typer
 
 from indoor_loc.cli.console import show_progress, warn
 from indoor_loc.cli.locating import score_table
-from indoor_loc.cli.options import Config, Method, Overrides, RecordingPath, Seed, SitePath, settings_from
+from indoor_loc.cli.options import (
+    Config,
+    Method,
+    Namespace,
+    OneProcess,
+    Overrides,
+    RecordingPath,
+    Seed,
+    SitePath,
+    settings_from,
+)
 from indoor_loc.errors import IndoorLocError
 
 if TYPE_CHECKING:
-    from indoor_loc.nodes.replay import Replay, Result
+    from indoor_loc.nodes.processes import Graph
+    from indoor_loc.nodes.recorder import Keep
+    from indoor_loc.nodes.running import Result
     from indoor_loc.recordings.recording import Recording
+    from indoor_loc.settings import Settings
 
 Rate = Annotated[float, typer.Option(metavar="R", min=0.01, max=1000, help="Seconds of recording per second.")]
 _SNAPSHOT_PERIOD = 12
@@ -29,6 +42,9 @@ def replay(
     rate: Rate = 1.0,
     out: Annotated[Path | None, typer.Option(metavar="TRACK.csv", help="Write the track.")] = None,
     record: Annotated[Path | None, typer.Option(metavar="BAG", help="Record every topic into this bag.")] = None,
+    start_offset: Annotated[float, typer.Option(metavar="S", min=0, help="Seconds of the recording to skip.")] = 0.0,
+    namespace: Namespace = "",
+    one_process: OneProcess = False,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
@@ -43,12 +59,14 @@ def replay(
     settings, recording = settings_from(method, config, overrides), read_recording(path)
     warn(recording.warnings)
     _require_nodes()
-    from indoor_loc.nodes.replay import Replay
+    from indoor_loc.nodes.recorder import Keep
 
     if out:  # found out now, and not after the whole replay
         out.parent.mkdir(parents=True, exist_ok=True)
         out.open("a").close()
-    result = _play(Replay(site_path, path, settings, seed, rate, record), recording, may_choose_domain=True)
+    graph = _graph(site_path, settings, seed, bag=str(path.resolve()), rate=rate, start_offset=start_offset)
+    graph = graph._replace(namespace=namespace, one_process=one_process)
+    result = _play(graph, Keep(bag=record), recording, may_choose_domain=True)
     if out:
         write_track(out, result.track)
     if result.track:
@@ -77,14 +95,15 @@ def demo(
     from indoor_loc.survey.builder import build_site
 
     _require_nodes()
-    from indoor_loc.nodes.replay import Replay
+    from indoor_loc.nodes.recorder import Keep
 
     samples = shared_folder("rosbag_samples")
     print("Building the simulated three-storey site. The first run also compiles the kernels.", file=sys.stderr)
     site = build_site(samples / "plan.geojson", [samples / "survey"], progress=show_progress)
     save_site(site, out / "site")
     recording = read_recording(samples / "walks" / "stairs-and-lift")
-    result = _play(Replay(out / "site", recording.path, Settings(), rate=rate, keep_particles=True), recording, False)
+    graph = _graph(out / "site", Settings(), 0, bag=str(recording.path), rate=rate)
+    result = _play(graph, Keep(particles=True), recording, may_choose_domain=False)
     if result.interrupted or not result.particles:
         raise IndoorLocError("the replay was interrupted" if result.interrupted else "the nodes published no pose")
 
@@ -111,7 +130,7 @@ def _require_nodes() -> None:
 @contextmanager
 def ros_domain(may_be_chosen: bool = True) -> Iterator[int]:
     _require_nodes()
-    from indoor_loc.nodes.replay import private_domain
+    from indoor_loc.nodes.processes import private_domain
 
     chosen = os.environ.get("ROS_DOMAIN_ID") if may_be_chosen else None
     if chosen and not chosen.isdigit():
@@ -121,10 +140,18 @@ def ros_domain(may_be_chosen: bool = True) -> Iterator[int]:
         yield domain
 
 
-def _play(job: "Replay", recording: "Recording", may_choose_domain: bool) -> "Result":
-    from indoor_loc.nodes.replay import run_replay
+def _graph(site: Path, settings: "Settings", seed: int, **player: object) -> "Graph":
+    from indoor_loc.nodes.processes import Graph, stage_parameters
+    from indoor_loc.nodes.table import PLAYER
 
-    start_t = min(t[0] for t in recording.stamps().values())
+    stages = stage_parameters(site, settings, seed, use_sim_time=True)
+    return Graph({**stages, PLAYER: {"site": str(site.resolve()), **player}})
+
+
+def _play(graph: "Graph", keep: "Keep", recording: "Recording", may_choose_domain: bool) -> "Result":
+    from indoor_loc.nodes.running import run_graph
+
+    start_t = recording.span()[0]
     seconds = show_progress(range(int(recording.duration_s)), "Replaying, in seconds")
     reached = -1
 
@@ -134,4 +161,4 @@ def _play(job: "Replay", recording: "Recording", may_choose_domain: bool) -> "Re
             reached = next(seconds, sys.maxsize)
 
     with ros_domain(may_choose_domain) as domain, closing(seconds):
-        return run_replay(job, domain, on_time)
+        return run_graph(graph, domain, keep, on_time)

@@ -15,6 +15,8 @@ from indoor_loc.cli.options import (
     KindFrom,
     KindMap,
     Method,
+    Namespace,
+    OneProcess,
     Overrides,
     Seed,
     SitePath,
@@ -61,6 +63,8 @@ def live(
     port: Port = 8000,
     token: Annotated[str, typer.Option(envvar="INDOOR_LOC_TOKEN", help="Keeps the URL the same next time.")] = "",
     out: Annotated[Path | None, typer.Option(metavar="TRACK.csv", help="Write the track at the end.")] = None,
+    namespace: Namespace = "",
+    one_process: OneProcess = False,
     method: Method = "default",
     config: Config = None,
     overrides: Overrides = None,
@@ -76,10 +80,13 @@ def live(
         out.parent.mkdir(parents=True, exist_ok=True)
         out.open("a").close()
     with ros_domain() as domain:
-        from indoor_loc.nodes.replay import run_nodes, stage_parameters
+        from indoor_loc.nodes.processes import Graph, stage_parameters
+        from indoor_loc.nodes.recorder import Keep
+        from indoor_loc.nodes.running import run_graph
         from indoor_loc.nodes.table import PHONE
 
         phone = {"site": str(site_path.resolve()), "host": host, "port": port, "token": token}
-        result = run_nodes({**stage_parameters(site_path, settings, seed, use_sim_time=False), PHONE: phone}, domain)
+        nodes = {**stage_parameters(site_path, settings, seed, use_sim_time=False), PHONE: phone}
+        result = run_graph(Graph(nodes, namespace, one_process), domain, Keep(track=bool(out)))
     if out:
         write_track(out, result.track)

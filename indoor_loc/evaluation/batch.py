@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.evaluation.inspection import missing_sensors
 from indoor_loc.events import Pose, StartPose, Waypoint
 from indoor_loc.hindsight import smooth_track
-from indoor_loc.pipeline import Input, Localizer
+from indoor_loc.pipeline import Input, Pipeline
+from indoor_loc.radio.wifi import WifiLikelihood
 from indoor_loc.recordings.parcel import Parcel, packed
 from indoor_loc.settings import Settings
 from indoor_loc.site.folder import load_site
@@ -24,6 +26,7 @@ class Outcome(NamedTuple):
     truth: list[Waypoint]
     warnings: list[str]
     error: str = ""
+    missing: tuple[str, ...] = ()  # which sensors, and what follows from that
 
 
 def locate_all(
@@ -47,7 +50,7 @@ def parcels(paths: Sequence[Path], workers: Workers) -> Iterator[Parcel]:
 
 
 def run_track(site: Site, events: Iterable[Input], settings: Settings, seed: int, smooth: bool) -> list[Pose]:
-    return smooth_track(site, events, settings, seed) if smooth else Localizer(site, settings, seed).run(events)
+    return smooth_track(site, events, settings, seed) if smooth else Pipeline(site, settings, seed).run(events)
 
 
 def _locate(
@@ -60,9 +63,19 @@ def _locate(
         return Outcome(path, [], [], [], str(error))
     events: list[Input] = [*recording.events()]
     events[:0] = [start._replace(t=events[0].t)] if start and events else []
-    track = run_track(site if isinstance(site, Site) else open_site(site), events, settings, seed, smooth)
+    site = site if isinstance(site, Site) else open_site(site)
+    track = run_track(site, events, settings, seed, smooth)
+    if recording.wifi and not any(
+        found.known for found in map(WifiLikelihood(site, settings.wifi).reception, recording.wifi)
+    ):
+        heard = {name for scan in recording.wifi for name in scan.ids}
+        recording.warnings.append(f"{path}: 0 of its {len(heard)} Wi-Fi networks are known to the site")
     if not track:
-        has_scans = recording.wifi or recording.ble
-        cause = "none of its Wi-Fi networks or beacons is known to the site" if has_scans else "it has no Wi-Fi scans"
+        has_scans = any(scan.ids for scan in (*recording.wifi, *recording.ble))
+        cause = (
+            "none of its Wi-Fi networks or beacons is known to the site" if has_scans else "it has no Wi-Fi readings"
+        )
         recording.warnings.append(f"{path}: no position was found, because {cause}; try --start PLACE")
-    return Outcome(path, track, recording.truth, recording.warnings)
+    return Outcome(
+        path, track, recording.truth, recording.warnings, "", (*missing_sensors(recording, settings.filter.motion),)
+    )

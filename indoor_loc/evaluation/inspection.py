@@ -3,9 +3,9 @@
 from itertools import groupby
 from typing import Any
 
-from indoor_loc.activity.recognizer import ActivityRecognizer
-from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Imu, Magnetic, Pressure, Step
-from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Odometry, Step
+from indoor_loc.pdr.wheels import Wheels
+from indoor_loc.pipeline import Motion
 from indoor_loc.recordings.recording import Recording
 from indoor_loc.settings import Settings
 
@@ -27,14 +27,16 @@ def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any
         "distance_m": round(sum(step.length_m for step in steps), 1),
         "activities": activity_spans(activities),
         "good_for": uses(recording),
-        "warnings": recording.warnings + missing_sensors(recording),
+        "warnings": recording.warnings + missing_sensors(recording, settings.filter.motion),
     }
 
 
-def missing_sensors(recording: Recording) -> list[str]:
+def missing_sensors(recording: Recording, motion: str = "steps") -> list[str]:
     present = recording.stamps().keys()
+    if motion == "odometry":
+        return [] if "odometry" in present else ["no odometry: the position follows the radio alone"]
     consequences = {
-        ("accelerometer",): "steps cannot be counted",
+        ("accelerometer",): "steps cannot be counted; for a robot, set filter.motion=odometry",
         ("gyroscope",): "turns come from the compass alone",
         ("magnetometer", "orientation"): "north is unknown, so the first fix takes longer",
         ("barometer",): "floors come from the radio alone",
@@ -63,17 +65,14 @@ def uses(recording: Recording) -> list[str]:
 
 
 def motion_of(recording: Recording, settings: Settings) -> tuple[list[Step], list[Activity]]:
-    pdr, recognizer = DeadReckoning(settings.pdr), ActivityRecognizer(settings.activity)
-    steps, activities = [], []
-    for event in recording.events():
-        if isinstance(event, Imu):
-            steps.append(pdr.on_imu(event))
-            activities.append(recognizer.on_imu(event))
-        elif isinstance(event, Magnetic):
-            pdr.on_magnetic(event)
-        elif isinstance(event, Pressure):
-            activities.append(recognizer.on_pressure(event))
-    return [step for step in steps if step], [activity for activity in activities if activity]
+    """A robot's odometry gives the steps, if the settings say so."""
+    motion, wheels = Motion(settings), Wheels()
+    found = [item for event in recording.events() for item in motion.update(event)]
+    steps = [item for item in found if isinstance(item, Step)]
+    if settings.filter.motion == "odometry":
+        driven = (wheels.on_odometry(item) for item in found if isinstance(item, Odometry))
+        steps = [step for step in driven if step and step.length_m]
+    return steps, [item for item in found if isinstance(item, Activity)]
 
 
 def activity_spans(activities: list[Activity]) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """A zip archive as a folder."""
 
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -8,9 +9,8 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.files.text import MAX_TEXT_BYTES, read_head
-
-_MOST_ENTRIES = 100_000
+from indoor_loc.files.text import check_size, read_head
+from indoor_loc.limits import MOST_ARCHIVE_ENTRIES
 
 
 def is_zip(path: Path) -> bool:
@@ -46,9 +46,10 @@ def _extract(path: Path, suffixes: tuple[str, ...], folder: Path) -> None:
                     raise IndoorLocError(f"{path}: the entry {entry.filename!r} points outside the archive")
                 if name.suffix.lower() in suffixes and not name.name.startswith("."):  # macOS adds hidden twins
                     wanted.append(entry)
+            if len(wanted) > MOST_ARCHIVE_ENTRIES:
+                raise IndoorLocError(f"{path}: it holds over {MOST_ARCHIVE_ENTRIES:,} files, which is the limit")
             # An entry never unpacks to more than its stated size.
-            if len(wanted) > _MOST_ENTRIES or sum(entry.file_size for entry in wanted) > MAX_TEXT_BYTES:
-                raise IndoorLocError(f"{path}: unpacks to over {MAX_TEXT_BYTES >> 30} GiB or {_MOST_ENTRIES:,} files")
+            check_size(path, path.stat().st_size, sum(entry.file_size for entry in wanted))
             archive.extractall(folder, wanted)
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError) as error:
         raise IndoorLocError(f"{path}: the archive is cut off, damaged or locked ({error})") from error

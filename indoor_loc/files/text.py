@@ -11,9 +11,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from indoor_loc.errors import IndoorLocError
+import yaml
 
-MAX_TEXT_BYTES = 1 << 30
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.limits import (
+    FREE_EXPANSION_BYTES,
+    MOST_EXPANSION,
+    MOST_PLAN_BYTES,
+    MOST_SETTINGS_BYTES,
+    MOST_TEXT_BYTES,
+)
+
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,6 +31,7 @@ _BYTE_ORDER_MARKS = {
 }
 
 
+_MOST_ALIASES = 24
 _AS_WINDOWS_1252 = "indoor_loc.cp1252"
 
 
@@ -45,22 +54,29 @@ def read_head(path: Path, size: int = 16) -> bytes:
         raise IndoorLocError(f"{path}: {(error.strerror or str(error)).lower()}") from error
 
 
-def read_text(path: Path, guess_code_page: bool = True) -> str:
+def read_text(
+    path: Path, guess_code_page: bool = True, most_bytes: int = MOST_TEXT_BYTES, warnings: list[str] | None = None
+) -> str:
     """The text of a plain, gzip or xz file, with `\\n` line ends.
 
     A wrong guess at a code page garbles names but never numbers or addresses, so it suits logs and not plans.
+    With `warnings`, a compressed file that is cut off gives what it still holds.
     """
     head = read_head(path)
     opener: Any = gzip.open if head.startswith(b"\x1f\x8b") else lzma.open if head.startswith(b"\xfd7zXZ") else open
+    data, packed_bytes = bytearray(), path.stat().st_size
+    check_size(path, packed_bytes, packed_bytes, most_bytes)
     try:
         with opener(path, "rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
+            while block := file.read1(1 << 20):
+                data += block
+                check_size(path, packed_bytes, len(data), most_bytes)
     except EOFError as error:
-        raise IndoorLocError(f"{path}: the compressed file is cut off; copy it again") from error
-    except (OSError, lzma.LZMAError, zlib.error) as error:
+        if warnings is None or not data:
+            raise IndoorLocError(f"{path}: the compressed file is cut off; copy it again") from error
+        warnings.append(f"{path}: the compressed file is cut off; what it still holds is read")
+    except (OSError, lzma.LZMAError, zlib.error, MemoryError) as error:
         raise IndoorLocError(f"{path}: the file is damaged ({error})") from error
-    if len(data) > MAX_TEXT_BYTES:
-        raise IndoorLocError(f"{path}: more than {MAX_TEXT_BYTES >> 30} GiB of text; split the file")
     try:
         text = _decode(data, _AS_WINDOWS_1252 if guess_code_page else "strict")
     except UnicodeDecodeError as error:
@@ -73,15 +89,45 @@ def read_text(path: Path, guess_code_page: bool = True) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def read_json(path: Path) -> Any:
+def check_size(path: Path, packed_bytes: int, unpacked_bytes: int, most_bytes: int = MOST_TEXT_BYTES) -> None:
+    if unpacked_bytes > most_bytes:
+        raise IndoorLocError(f"{path}: it holds over {most_bytes >> 20} MiB, which is the limit for such a file")
+    if unpacked_bytes > max(FREE_EXPANSION_BYTES, MOST_EXPANSION * packed_bytes):
+        raise IndoorLocError(f"{path}: it unpacks to over {MOST_EXPANSION} times its size, which is the limit")
+
+
+def read_json(path: Path, most_bytes: int = MOST_PLAN_BYTES) -> Any:
     try:
-        return json.loads(read_text(path, guess_code_page=False))
+        return json.loads(read_text(path, False, most_bytes))
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the JSON is cut off" if cut_off else f"not valid JSON ({error.msg})"
         raise IndoorLocError(f"{path}:{error.lineno}: {cause}") from error
     except RecursionError as error:
         raise IndoorLocError(f"{path}: the JSON is nested too deeply") from error
+    except ValueError as error:
+        raise IndoorLocError(f"{path}: a number in the JSON has too many digits") from error
+
+
+class _PlainLoader(yaml.SafeLoader):
+    """A few lines of nested aliases can stand for gigabytes."""
+
+    aliases = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.aliases += self.check_event(yaml.AliasEvent)
+        if self.aliases > _MOST_ALIASES:
+            raise yaml.YAMLError(f"over {_MOST_ALIASES} aliases")
+        return super().compose_node(parent, index)
+
+
+def read_yaml(path: Path, most_bytes: int = MOST_SETTINGS_BYTES) -> Any:
+    try:
+        return yaml.load(read_text(path, most_bytes=most_bytes), _PlainLoader)
+    except (yaml.YAMLError, ValueError, RecursionError, LookupError, AttributeError) as error:  # a tag's own errors too
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}:{mark.line + 1}" if mark else str(path)
+        raise IndoorLocError(f"{place}: not valid YAML ({getattr(error, 'problem', error)})") from error
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -101,7 +147,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise IndoorLocError(f"{path}: cannot be written ({error.strerror})") from error
 
 
-def _decode(data: bytes, errors: str) -> str:
+def _decode(data: bytearray, errors: str) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, "replace")

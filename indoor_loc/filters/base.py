@@ -50,6 +50,14 @@ class Filter(ABC):
     def path(self) -> list[Pose]:
         """One pose for each step and scan so far, corrected by all that is known now."""
 
+    def follow_path(self, is_wanted: bool) -> None:  # noqa: B027
+        """Where `path` costs time, it can be switched off while nobody looks."""
+
+    @property
+    @abstractmethod
+    def to_map_rad(self) -> float:
+        """The angle from the steps' headings to the map's."""
+
     @abstractmethod
     def sample(self, count: int) -> Array:
         """(count, 4): x, y, z and yaw, drawn from the belief. Looking does not change the filter's course."""
@@ -65,22 +73,37 @@ class Filter(ABC):
     def _spread(self, t: float, sigma_m: float) -> None: ...
 
     def on_activity(self, activity: Activity) -> Pose | None:
-        self._pass_unseen_time(activity.t)
+        self.pass_unseen_time(activity.t)
         if activity.activity != UNKNOWN_ACTIVITY:
             self._seen_at = activity.t
         if self._climb.on_activity(activity) and self._started:
             self._on_climb(activity.t)
         return self.pose_at(activity.t)
 
+    def expect_floor_change(self, t: float) -> None:
+        self._climb.note_at(t)
+
     def pose_at(self, t: float) -> Pose | None:
         if not self._started or t <= self._pose_t:
             return None
         self._pose_t = t
-        self._estimate = self._estimate or self._estimated()
-        return self._estimate._replace(t=t)
+        return self.held_pose(t)
 
-    def _pass_unseen_time(self, t: float) -> None:
-        """While the inertial sensors are silent, the walker may have gone anywhere nearby."""
+    def held_pose(self, t: float) -> Pose | None:
+        """The estimate, widened for the time that no sensor has seen. Asking changes nothing."""
+        if not self._started:
+            return None
+        pose = self._estimate = self._estimate or self._estimated()
+        if sigma_m := self._unseen_spread_m(t):
+            return pose._replace(t=t, cov_xx=pose.cov_xx + sigma_m**2, cov_yy=pose.cov_yy + sigma_m**2)
+        return pose._replace(t=t)
+
+    def pass_unseen_time(self, t: float) -> None:
+        if self._started and (sigma_m := self._unseen_spread_m(t)):
+            self._spread(t, sigma_m)
+
+    def _unseen_spread_m(self, t: float) -> float:
+        """While the sensors of motion are silent, the walker may have gone anywhere nearby."""
         unseen_s = t - max(self._seen_at, self._moved_at)
-        if self._started and t - self._seen_at > _SILENT_IMU_S and 0.5 < unseen_s < math.inf:
-            self._spread(t, _UNSEEN_SPREAD_M * math.sqrt(min(unseen_s, 600)))
+        is_unseen = t - self._seen_at > _SILENT_IMU_S and 0.5 < unseen_s < math.inf
+        return _UNSEEN_SPREAD_M * math.sqrt(min(unseen_s, 600)) if is_unseen else 0.0

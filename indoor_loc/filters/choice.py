@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from indoor_loc.events import Activity, FloorEstimate, StartPose, Step
+from indoor_loc.events import Activity, StartPose, Step
 from indoor_loc.filters.base import Filter
 from indoor_loc.filters.mesh.filter import MeshFilter
 from indoor_loc.settings import FilterSettings
@@ -39,6 +39,6 @@ def rehearse(site: Site, settings: FilterSettings) -> None:
         rehearsal.on_activity(Activity(level + 1.6, "escalator_up", level + 1.0, 1.0, True))
         rehearsal.on_likelihood(likelihood_from(site, level + 1.7, level + 1.7, -np.abs(site.points.xy[:, 0] - x)))
         other = (level + 1) % len(site.heights_m)
-        rehearsal.on_floor(FloorEstimate(level + 1.8, site.hash, site.plan.floors[other].name, other, 1.0))
+        rehearsal.on_floor(site.floor_estimate(level + 1.8, other))
         rehearsal.sample(1)
         rehearsal.path()

@@ -13,6 +13,7 @@ _RECENT_S = 10.0
 class Climb:
     def __init__(self, settings: FilterSettings) -> None:
         self._settings = settings
+        self._is_on_foot = settings.motion == "steps"  # wheels measure a ramp rightly
         self._recent_rises_m: deque[float] = deque(maxlen=6)
         self._ridden_m = 0.0
         self._climbed_at = -math.inf
@@ -25,9 +26,13 @@ class Climb:
         if not activity.climbing:
             self._ridden_m = 0.0
             return False
-        self._ridden_m += activity.rise_m if activity.means == "escalator" else 0.0
+        self._ridden_m += activity.rise_m if activity.means == "escalator" and self._is_on_foot else 0.0
         is_due, self._climbed_at = activity.t // 1 != max(self._climbed_at, -1e12) // 1, activity.t
         return is_due
+
+    def note_at(self, t: float) -> None:
+        """A climb that the sensors did not see."""
+        self._climbed_at = t
 
     def is_recent(self, t: float) -> bool:
         return t - self._climbed_at <= _RECENT_S
@@ -43,7 +48,7 @@ class Climb:
 
     def step_length_m(self, step: Step) -> float:
         """A tread on a flight of stairs, and nothing in a moving lift."""
-        if not (self.activity.climbing and self.is_rising()):
+        if not (self._is_on_foot and self.activity.climbing and self.is_rising()):
             return step.length_m
         if self.activity.means == "lift":
             return 0.0

@@ -58,7 +58,7 @@ class OneFloorFilter(Filter):
         """(count, 2)."""
 
     def on_step(self, step: Step) -> Pose | None:
-        step, self._seen_at = self._site.step_model.applied(step, self._settings.use_gait), step.t
+        step, self._seen_at = self._site.corrected(step, self._settings), step.t
         if step.north_known:
             self._turn_rad, self._is_heading_known = 0.0, True
         elif self._stated_yaw is not None:
@@ -78,7 +78,7 @@ class OneFloorFilter(Filter):
         return self._on_evidence(field) if field else None
 
     def on_floor(self, floor: FloorEstimate) -> Pose | None:
-        self._site.check_hash(floor.site_hash, "floor")
+        self._site.check_floor(floor)
         is_news, self._level, self._is_level_stated = floor.level != self._level, floor.level, True
         if self._started and is_news:
             has_climbed = self._climb.is_recent(floor.t)
@@ -115,12 +115,16 @@ class OneFloorFilter(Filter):
             later = mark
         return [pose for pose in reversed(poses) if math.isfinite(pose.t)]
 
+    @property
+    def to_map_rad(self) -> float:
+        return self._turn_rad
+
     def sample(self, count: int) -> Array:
         constant = np.tile([self._site.heights_m[self._level], self._heading_rad], (count, 1))
         return np.hstack([self._draw(count), constant])
 
     def _on_evidence(self, field: Likelihood) -> Pose | None:
-        self._pass_unseen_time(field.t)
+        self.pass_unseen_time(field.t)
         if not self._started:
             self._level = self._level if self._is_level_stated else int(field.floor_log_likelihoods.argmax())
             self._begin(None)

@@ -79,9 +79,16 @@ class FloorTracker:
     def on_start_pose(self, start: StartPose) -> None:
         """Gives climbs a floor to count from, where there is no Wi-Fi."""
         if start.z or not self._has_evidence:
-            self._level, self._has_evidence = self._site.level_near(start.z), True
-            self._costs = _STATED_FLOOR_COST * (np.arange(len(self._costs)) != self._level)
-            self._unexplained_m[:] = 0
+            self.set_level(self._site.level_near(start.z))
+
+    def set_level(self, level: int) -> None:
+        self._level, self._has_evidence = level, True
+        self._costs = _STATED_FLOOR_COST * (np.arange(len(self._costs)) != level)
+        self._unexplained_m[:] = 0
+
+    @property
+    def has_level(self) -> bool:
+        return self._level is not None
 
     def hindsight(self) -> tuple[Visit, ...]:
         """The best path up to now. It is empty while nothing tells the floors apart."""
@@ -118,5 +125,5 @@ class FloorTracker:
         if self._climbing and self._level is not None and self._direction * (level - self._level) < 0:
             level = self._level  # half-way up, the best path flickers; the walker does not
         self._level, chances = level, np.exp(-self._costs)
-        name, confidence = self._site.plan.floors[level].name, float(chances[level] / chances.sum())
-        return FloorEstimate(t, self._site.hash, name, level, confidence, float(self._unexplained_m[level]))
+        confidence = float(chances[level] / chances.sum())
+        return self._site.floor_estimate(t, level, confidence, float(self._unexplained_m[level]))

@@ -1,58 +1,59 @@
-"""Standard messages that show poses and the mesh."""
+"""The filter's displays. None is computed while nobody subscribes."""
 
-import array
 import math
 
-import numpy as np
-from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Quaternion
-from nav_msgs.msg import OccupancyGrid, Path
-from std_msgs.msg import ColorRGBA, Header
-from visualization_msgs.msg import Marker, MarkerArray
+from indoor_loc.events import Pose
+from indoor_loc.filters.base import Filter
+from indoor_loc.filters.grid.filter import GridFilter
+from indoor_loc.nodes import display_messages
+from indoor_loc.nodes.base import PackageNode
+from indoor_loc.nodes.ros import ENCODER
 
-from indoor_loc.events import Array
-from indoor_loc.site.plan import LINK_COLOURS
-from indoor_loc.site.site import Site
-
-_FLOOR_COLOURS = ("#4f83cc", "#4db6ac", "#a1887f", "#9fa8da")
-_BELOW_POSES_M = 0.05
-
-
-def pose_message(x: float, y: float, z: float, yaw: float = 0.0) -> Pose:
-    return Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2)))
+PATH_POSES = 600
+_SHOWN_PARTICLES = 500
+_PERIOD_S = 1.0
+_LAST_COSTMAP_COLOUR = 98  # in RViz
 
 
-def pose_array(header: Header, poses: Array) -> PoseArray:
-    """`poses` is (n, 4): x, y, z and yaw."""
-    return PoseArray(header=header, poses=[pose_message(*row) for row in poses.tolist()])
+class Displays:
+    def __init__(self, node: PackageNode) -> None:
+        self._site, self._frame, self._cell_m = (
+            node.site,
+            node.parameters.global_frame_id,
+            node.parameters.map_resolution,
+        )
+        self._publishers = {
+            topic: node.publisher_of(topic) for topic in ("path", "particles", "grid", "mesh", "floor/map")
+        }
+        self._shown_t = -math.inf
+        self._has_mesh = False
+        self._mapped_level: int | None = None
 
+    def serve_new_subscribers(self, tracker: Filter, pose: Pose | None) -> None:
+        """The latched ones are made when first wanted. Until the floor is known, the map is of the one at height 0."""
+        tracker.follow_path(self._is_wanted("path"))
+        if not self._has_mesh and self._is_wanted("mesh"):
+            self._publishers["mesh"].publish(display_messages.mesh_markers(self._site, self._frame))
+            self._has_mesh = True
+        level = self._site.plan.level_of(pose.floor) if pose else self._site.level_near(0.0)
+        if level != self._mapped_level and self._is_wanted("floor/map"):
+            self._mapped_level, header = level, ENCODER.header(pose.t if pose else 0.0, self._frame)
+            self._publishers["floor/map"].publish(display_messages.floor_map(header, self._site, level, self._cell_m))
 
-def path_message(header: Header, poses: list[tuple[float, float, float, float]]) -> Path:
-    return Path(header=header, poses=[PoseStamped(header=header, pose=pose_message(*pose)) for pose in poses])
+    def on_pose(self, pose: Pose, tracker: Filter) -> None:
+        if abs(pose.t - self._shown_t) < _PERIOD_S:
+            return
+        self._shown_t, header = pose.t, ENCODER.header(pose.t, self._frame)
+        self.serve_new_subscribers(tracker, pose)
+        if self._is_wanted("particles"):
+            self._publishers["particles"].publish(display_messages.pose_array(header, tracker.sample(_SHOWN_PARTICLES)))
+        if isinstance(tracker, GridFilter) and self._is_wanted("grid"):
+            west, south, cell_m, belief = tracker.picture()
+            grid = display_messages.occupancy_grid(header, pose.z, west, south, cell_m, _LAST_COSTMAP_COLOUR * belief)
+            self._publishers["grid"].publish(grid)
+        if self._is_wanted("path"):
+            poses = [(past.x, past.y, past.z, past.yaw) for past in tracker.path()]
+            self._publishers["path"].publish(display_messages.path_message(header, poses))
 
-
-def occupancy_grid(header: Header, z: float, west: float, south: float, cell_m: float, values: Array) -> OccupancyGrid:
-    """Values from 0 to 1 become 0 to 98, which RViz's costmap colours run over."""
-    grid = OccupancyGrid(header=header, data=array.array("b", np.rint(98 * values).astype(np.int8).tobytes()))
-    grid.info.resolution, (grid.info.height, grid.info.width) = cell_m, values.shape
-    grid.info.origin = pose_message(float(west), float(south), z)
-    return grid
-
-
-def mesh_markers(site: Site, frame: str) -> MarkerArray:
-    """A namespace for each floor, so that RViz can switch floors on and off."""
-    markers = MarkerArray()
-    for level, name in enumerate(site.plan.floor_names):
-        here = site.mesh.levels == level
-        kinds, corners = site.triangle_kinds()[here], site.mesh.corners[here]
-        parts = [(Marker.LINE_LIST, site.mesh.walls(level), "#30343a", 1.0)]
-        parts.append((Marker.TRIANGLE_LIST, corners[kinds == ""], _FLOOR_COLOURS[level % len(_FLOOR_COLOURS)], 0.3))
-        parts += [(Marker.TRIANGLE_LIST, corners[kinds == kind], colour, 0.8) for kind, colour in LINK_COLOURS.items()]
-        for number, (shape, xy, colour, alpha) in enumerate(part for part in parts if len(part[1])):
-            red, green, blue = (np.frombuffer(bytes.fromhex(colour[1:]), np.uint8) / 255).tolist()
-            marker = Marker(ns=f"floor {name}", id=number, type=shape, color=ColorRGBA(r=red, g=green, b=blue, a=alpha))
-            marker.header.frame_id = frame
-            marker.pose.position.z = float(site.heights_m[level]) - _BELOW_POSES_M
-            marker.scale.x = marker.scale.y = marker.scale.z = 0.08 if shape == Marker.LINE_LIST else 1.0
-            marker.points = [Point(x=x, y=y) for x, y in xy.reshape(-1, 2).tolist()]
-            markers.markers.append(marker)
-    return markers
+    def _is_wanted(self, topic: str) -> bool:
+        return self._publishers[topic].get_subscription_count() > 0

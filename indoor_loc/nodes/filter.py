@@ -1,117 +1,148 @@
 """The `filter` node."""
 
 import math
+import time
 from typing import Any
 
-from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped, Vector3
-from nav_msgs.msg import Odometry
+from std_srvs.srv import Empty
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Activity, Pose, Step
-from indoor_loc.filters.choice import make_filter, rehearse
-from indoor_loc.filters.grid.filter import GridFilter
-from indoor_loc.messages import TOPIC_TYPES
-from indoor_loc.nodes import displays
-from indoor_loc.nodes.ros import ENCODER, message_class, run
-from indoor_loc.nodes.stage_node import Handlers, StageNode
-from indoor_loc.nodes.table import DISPLAY_TOPICS
-from indoor_loc.pdr.odometer import Odometer
+from indoor_loc.events import FloorEstimate, Pose, StartPose, Status
+from indoor_loc.filters.choice import rehearse
+from indoor_loc.filters.stage import FilterStage
+from indoor_loc.intake.values import flaw, is_finite
+from indoor_loc.nodes.displays import PATH_POSES, Displays
+from indoor_loc.nodes.frames import planar_transform
+from indoor_loc.nodes.pose_outputs import PoseOutputs
+from indoor_loc.nodes.ros import ENCODER, run, spin
+from indoor_loc.nodes.stage_node import SILENT_LEAD_S, Handlers, StageNode
+from indoor_loc.nodes.table import ROBOT_FILTER
+from indoor_loc.srv import SetFloor
 
-_SHOWN_PARTICLES = 500
-_PATH_POSES = 600
-_DISPLAY_PERIOD_S = 1.0
-_HEIGHT_VARIANCE_M2 = 1.0
+# As AMCL takes RViz's pose.
+_START_SIGMA_M, _START_SIGMA_RAD = 0.5, 0.26
+_LIVE_SKEW_S = 2.0
 
 
 class FilterNode(StageNode):
-    def __init__(self) -> None:
-        super().__init__("filter")
-        self._map_frame = self.parameter("global_frame_id", "map", "The site's frame.")
-        self._odom_frame = self.parameter("odom_frame_id", "odom", "The frame of dead reckoning.")
-        self._base_frame = self.parameter("base_frame_id", "base_link", "The walker's frame.")
-        self._seed = self.parameter("seed", 0, "Seed of the random numbers.")
-        if not isinstance(self._seed, int) or self._seed < 0:
-            raise IndoorLocError(f"seed is {self._seed!r}, expected a whole number from 0 up")
-        self._displays = {topic: self.publisher_of(topic) for topic in DISPLAY_TOPICS}
-        self._displays["mesh"].publish(displays.mesh_markers(self.site, self._map_frame))
-        rehearse(self.site, self.settings.filter)
+    def __init__(self, kind: str, **options: Any) -> None:
+        super().__init__(kind, **options)
+        is_robot = self.settings.motion == "odometry"
+        self.wiring = ROBOT_FILTER if is_robot else self.wiring
+        self._poses, self._displays = PoseOutputs(self, is_robot), Displays(self)
+        self._statuses, self._stated_floors = self.publisher_of("status"), self.publisher_of("floor/stated")
+        self._status: Status | None = None
+        self._stated_level: int | None = None
+        self._t = 0.0  # the latest stamp
+        self._skew_s = math.inf  # from that to the node's clock, as it arrived
+        self.listen("/tf_static", self._poses.frames.on_message)
+        self.create_service(Empty, "reinitialize_global_localization", self._reinitialize)
+        self.create_service(SetFloor, "set_floor", self._set_floor)
+        rehearse(self.site, self.settings)
 
     def start(self) -> Handlers:
-        self._filter = make_filter(self.site, self.settings.filter, self._seed, _PATH_POSES)
-        self._odometer = Odometer()
-        self._displayed_t = -math.inf
-        return {
-            "step": self._on_step,
-            "activity": self._on_activity,
-            "likelihood": self._filter.on_likelihood,
-            "floor": self._filter.on_floor,
-            "fix": self._filter.on_fix,
-            "initialpose": self._filter.on_start_pose,
-        }
+        self._t = 0.0
+        self._forget()
+        self._poses.restart()
+        if (given := self.parameters).set_initial_pose:
+            place = given.initial_x, given.initial_y, given.initial_z, given.initial_yaw
+            self._on_event(StartPose(0.0, *place, _START_SIGMA_M, _START_SIGMA_RAD))
+        self._report(self._t)
+        return dict.fromkeys(self.wiring.inputs, self._on_event)
 
-    def check(self, topic: str, message: Any) -> None:
-        if topic == "initialpose" and message.header.frame_id not in ("", self._map_frame):
-            raise IndoorLocError(f"`initialpose` is in frame {message.header.frame_id!r}, not {self._map_frame!r}")
-
-    def _on_step(self, step: Step) -> Pose | None:
-        self._odometer.on_step(step)
-        return self._filter.on_step(step)
-
-    def _on_activity(self, activity: Activity) -> Pose | None:
-        self._odometer.on_activity(activity)
-        return self._filter.on_activity(activity)
-
-    def publish(self, pose: Any) -> None:
-        location = ENCODER.encode("location", self.site.location_of(pose))
-        location.header.frame_id = self._map_frame
-        estimate = PoseWithCovarianceStamped(header=location.header)
-        estimate.pose.pose = displays.pose_message(pose.x, pose.y, pose.z, pose.yaw)
-        spread = [pose.cov_xx, pose.cov_xy, pose.cov_xy, pose.cov_yy, _HEIGHT_VARIANCE_M2, self._filter.yaw_variance]
-        estimate.pose.covariance[[0, 1, 6, 7, 14, 35]] = spread
-        self._publish_odometry(pose)
-        self.outputs["pose"].publish(estimate)
-        self.outputs["location"].publish(location)
-        self._publish_displays(pose)
-
-    def _publish_odometry(self, pose: Pose) -> None:
-        walked = self._odometer
-        odometry = Odometry(header=ENCODER.header(pose.t, self._odom_frame), child_frame_id=self._base_frame)
-        odometry.pose.pose = displays.pose_message(walked.x, walked.y, walked.z, walked.yaw)
-        odometry.twist.twist.linear.x = walked.speed_m_s(pose.t)
-        # map -> odom is whatever carries the dead-reckoned pose onto the estimate (REP 105).
-        turn = pose.yaw - walked.yaw
-        x = pose.x - (walked.x * math.cos(turn) - walked.y * math.sin(turn))
-        y = pose.y - (walked.x * math.sin(turn) + walked.y * math.cos(turn))
-        transforms = [
-            _transform(pose.t, self._map_frame, self._odom_frame, displays.pose_message(x, y, pose.z - walked.z, turn)),
-            _transform(pose.t, self._odom_frame, self._base_frame, odometry.pose.pose),
-        ]
-        self.outputs["/tf"].publish(message_class(TOPIC_TYPES["/tf"])(transforms=transforms))
-        self.outputs["odom"].publish(odometry)
-
-    def _publish_displays(self, pose: Pose) -> None:
-        if pose.t - self._displayed_t < _DISPLAY_PERIOD_S:
-            return
-        self._displayed_t, header = pose.t, ENCODER.header(pose.t, self._map_frame)
-        if self._displays["particles"].get_subscription_count():
-            self._displays["particles"].publish(displays.pose_array(header, self._filter.sample(_SHOWN_PARTICLES)))
-        if isinstance(self._filter, GridFilter) and self._displays["grid"].get_subscription_count():
-            self._displays["grid"].publish(displays.occupancy_grid(header, pose.z, *self._filter.picture()))
-        if self._displays["path"].get_subscription_count():
-            self._displays["path"].publish(
-                displays.path_message(header, [(p.x, p.y, p.z, p.yaw) for p in self._filter.path()])
+    def placed(self, topic: str, event: Any, message: Any) -> Any:
+        frame, given = message.header.frame_id.lstrip("/"), self.parameters
+        if topic == "odom" and frame not in ("", given.odom_frame_id):
+            raise IndoorLocError(f"`odom` is in frame {frame!r}, but odom_frame_id is {given.odom_frame_id!r}")
+        if topic != "initialpose":
+            return event
+        if not is_finite(event) or flaw(event):
+            raise IndoorLocError("`initialpose` holds NaN, infinity or an impossible value, and is not used")
+        if frame in ("", given.global_frame_id):
+            return event
+        if (transform := self._poses.transform_to_map(frame)) is None:
+            raise IndoorLocError(
+                f"`initialpose` is in frame {frame!r}, which has no known way to {given.global_frame_id!r}"
             )
+        self.get_logger().info(f"`initialpose` is transformed from frame {frame!r}")
+        return StartPose(event.t, *transform.after(planar_transform(*event[1:5])).planar(), *event[5:])
 
+    def publish(self, pose: Pose) -> None:
+        if self._poses.publish(pose, self._stage.filter.yaw_variance):
+            self._displays.on_pose(pose, self._stage.filter)
 
-def _transform(t: float, parent: str, child: str, pose: Any) -> TransformStamped:
-    message = TransformStamped(header=ENCODER.header(t, parent), child_frame_id=child)
-    message.transform.translation = Vector3(x=pose.position.x, y=pose.position.y, z=pose.position.z)
-    message.transform.rotation = pose.orientation
-    return message
+    def tick(self) -> None:
+        super().tick()
+        self._displays.serve_new_subscribers(self._stage.filter, self._stage.pose)
+        silent_s = time.monotonic() - self.led_at_s
+        if SILENT_LEAD_S < silent_s < math.inf and abs(self._skew_s) < _LIVE_SKEW_S:
+            # The sensors follow the node's clock, so time is known to pass. It does not while a bag is paused.
+            t = max(self.now_s() - self._skew_s, self._t)
+            if pose := self._stage.held_pose(t):
+                self.publish(pose)
+            self._report(t)
+        else:
+            self._report(self._t + silent_s if SILENT_LEAD_S < silent_s < math.inf else self._t)
+
+    def _forget(self) -> None:
+        self._stage = FilterStage(self.site, self.settings, self.parameters.seed, PATH_POSES, self.health.tally)
+        self._stage.filter.follow_path(False)
+        self._stated_level = None
+
+    def _on_event(self, event: Any) -> None:
+        if isinstance(event, FloorEstimate):  # a latched one may be old, or from before any stamp
+            event = event._replace(t=min(event.t, self._t))
+        elif not isinstance(event, StartPose):
+            if event.t > self._t:
+                self._t, self._skew_s = event.t, self.now_s() - event.t
+            self._poses.on_motion(event)
+        had_level = self._stage.level is not None
+        pose = self._stage.update(event)
+        if isinstance(event, StartPose):
+            self.get_logger().info(f"starting at {event.x:.1f}, {event.y:.1f}")
+            self._state_floor(self._stage.level, float(bool(event.z) or not had_level))
+        elif self._stage.level != self._stated_level:
+            self._state_floor(self._stage.level, 0.0)  # for a floor node that is restarted
+        if pose:
+            self.publish(pose)
+        self._report(self._t)
+
+    def _state_floor(self, level: int | None, confidence: float) -> None:
+        self._stated_level = level
+        floor = self.site.floor_estimate(self._t, level or 0, confidence)
+        self._stated_floors.publish(ENCODER.encode("floor/stated", floor._replace(name="") if level is None else floor))
+
+    def _report(self, t: float) -> None:
+        status = self._stage.status(t)
+        if self._status is None or status[1:] != self._status[1:]:
+            self._status, message = status, ENCODER.encode("status", status._replace(t=self._t))
+            message.header.frame_id = self.parameters.global_frame_id
+            self._statuses.publish(message)
+            self.health.values["status"] = f"{status.state}: {status.detail}"
+
+    def _reinitialize(self, _request: Any, response: Any) -> Any:
+        self.get_logger().info("forgetting the position and the floor")
+        self._forget()
+        self._state_floor(None, 0.0)
+        self._report(self._t)
+        return response
+
+    def _set_floor(self, request: Any, response: Any) -> Any:
+        try:
+            level = self.site.plan.level_of(request.floor)
+        except IndoorLocError as error:
+            response.message = str(error)
+            return response
+        if pose := self._stage.set_level(self._t, level):
+            self.publish(pose)
+        self._state_floor(level, 1.0)
+        self._report(self._t)
+        response.success, response.message = True, f"on floor {self.site.floor_names[level]}"
+        return response
 
 
 def main() -> None:
-    run(lambda: FilterNode().connect())
+    run(lambda: spin(FilterNode("filter").connect()))
 
 
 if __name__ == "__main__":

@@ -2,78 +2,55 @@
 
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, Shutdown
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from indoor_loc.files.resources import shared_folder
-from indoor_loc.nodes.table import GUIDE, PHONE, STAGES
+from indoor_loc.nodes.launch_arguments import LOCALIZE, REPLAY, Argument
+from indoor_loc.nodes.table import GUIDE, LOCALIZER, OWN_CLOCK, PHONE, PLAYER, SCANNER, STAGES
 
 
-def argument(name: str, kind: type) -> Any:
-    return ParameterValue(LaunchConfiguration(name), value_type=kind)
-
-
-def localization_actions(use_sim_time: Any, end_with_any_node: bool = False) -> list[Any]:
-    """The launch arguments, a node for each stage, and the guide and RViz if they are asked for."""
-    namespace = LaunchConfiguration("namespace")
-    shared = {name: argument(name, str) for name in ("site", "method", "config")} | {"use_sim_time": use_sim_time}
-    return [
-        DeclareLaunchArgument("site", description="A folder made by `indoor-loc site build`."),
-        DeclareLaunchArgument("namespace", default_value="", description="Namespace of this walker's topics."),
-        DeclareLaunchArgument("method", default_value="default", description="A settings file that ships in config/."),
-        DeclareLaunchArgument("config", default_value="", description="A settings file of your own."),
-        DeclareLaunchArgument("seed", default_value="0", description="Seed of the filter's random numbers."),
-        DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),
-        DeclareLaunchArgument("guide", default_value="false", description="Start the guide node."),
-        DeclareLaunchArgument("step_free", default_value="false", description="Guide past stairs and escalators."),
-        *(
-            Node(
-                package="indoor_loc",
-                executable=name,
-                namespace=namespace,
-                parameters=[shared | ({"seed": argument("seed", int)} if name == "filter" else {})],
-                output="screen",
-                on_exit=[Shutdown()] if end_with_any_node else None,
-            )
-            for name in STAGES
-        ),
-        Node(
-            package="indoor_loc",
-            executable=GUIDE,
-            namespace=namespace,
-            parameters=[
-                {"site": shared["site"], "step_free": argument("step_free", bool), "use_sim_time": use_sim_time}
-            ],
-            output="screen",
-            condition=IfCondition(LaunchConfiguration("guide")),
-        ),
-        Node(
-            package="rviz2",
-            executable="rviz2",
-            namespace=namespace,
-            arguments=["-d", str(shared_folder("config") / "indoor_loc.rviz")],
-            parameters=[{"use_sim_time": use_sim_time}],
-            condition=IfCondition(LaunchConfiguration("rviz")),
-        ),
+def launch_actions(is_replay: bool) -> list[Any]:
+    arguments = REPLAY if is_replay else LOCALIZE
+    declared = [
+        DeclareLaunchArgument(name, default_value=argument.default, description=argument.description)
+        for name, argument in arguments.items()
     ]
+    return [*declared, OpaqueFunction(function=_nodes, args=[arguments, is_replay])]
 
 
-def phone_actions() -> list[Any]:
-    own = {name: argument(f"phone_{name}", kind) for name, kind in (("host", str), ("port", int), ("token", str))}
-    return [
-        DeclareLaunchArgument("phone", default_value="false", description="Take Sensor Logger's HTTP push."),
-        DeclareLaunchArgument("phone_host", default_value="127.0.0.1", description="0.0.0.0 lets a phone in."),
-        DeclareLaunchArgument("phone_port", default_value="8000", description="The port to listen on."),
-        DeclareLaunchArgument("phone_token", default_value="", description="Made up if needed and not given."),
-        Node(
-            package="indoor_loc",
-            executable=PHONE,
-            namespace=LaunchConfiguration("namespace"),
-            parameters=[{"site": argument("site", str), **own}],
-            output="screen",
-            condition=IfCondition(LaunchConfiguration("phone")),
-        ),
-    ]
+def _nodes(context: Any, arguments: dict[str, Argument], is_replay: bool) -> list[Node]:
+    given = {name: context.launch_configurations[name] for name in arguments}
+
+    def is_on(name: str) -> bool:
+        if (word := given.get(name, "false").lower()) not in ("true", "1", "false", "0"):
+            raise ValueError(f"{name} is {word!r}, expected true or false")
+        return word in ("true", "1")
+
+    def node(executable: str, *names: str, **options: Any) -> Node:
+        # As text, which the node checks itself. What was left at its default does not hide the parameter file's value.
+        chosen = {name.removeprefix("phone_"): given[name] for name in names if given[name] != arguments[name].default}
+        values = {name: ParameterValue(value, value_type=str) for name, value in chosen.items()}
+        files = [given["params_file"]] if given["params_file"] else []
+        parameters = [*files, values | {"use_sim_time": use_sim_time and executable != PLAYER}]
+        return Node(package="indoor_loc", executable=executable, parameters=parameters, **shared, **options)
+
+    use_sim_time = is_replay or is_on("use_sim_time")
+    shared = {"namespace": given["namespace"], "remappings": [OWN_CLOCK] if is_replay else [], "output": "screen"}
+    at_exit = {"on_exit": [Shutdown()]} if is_replay else {"respawn": is_on("use_respawn"), "respawn_delay": 1.0}
+    executables = [LOCALIZER] if is_on("one_process") else STAGES
+    nodes = [node(name, "site", "method", "config", "seed", "motion", **at_exit) for name in executables]
+    if is_replay:
+        ending = None if is_on("rviz") else [Shutdown()]
+        nodes.append(node(PLAYER, "site", "bag", "rate", "start_offset", "loop", on_exit=ending))
+    if is_on("guide"):
+        nodes.append(node(GUIDE, "site", "step_free", **at_exit))
+    if is_on("phone"):
+        nodes.append(node(PHONE, "site", "phone_host", "phone_port", "phone_token", **at_exit))
+    if is_on("wifi_scanner"):
+        nodes.append(node(SCANNER, **at_exit))
+    if is_on("rviz"):
+        config, clock = str(shared_folder("config") / "indoor_loc.rviz"), {"use_sim_time": use_sim_time}
+        nodes.append(Node(package="rviz2", executable="rviz2", arguments=["-d", config], parameters=[clock], **shared))
+    return nodes

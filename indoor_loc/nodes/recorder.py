@@ -1,7 +1,8 @@
 """Listens to a replay, for its track, its particles and its bag."""
 
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,17 +12,24 @@ from indoor_loc.nodes.ros import TopicNode
 from indoor_loc.recordings.bag import BagWriter
 
 
+class Keep(NamedTuple):
+    track: bool = True
+    particles: bool = False
+    bag: Path | None = None
+
+
 class RecorderNode(TopicNode):
-    def __init__(self, bag: BagWriter | None, keep_particles: bool) -> None:
-        super().__init__("recorder")
+    def __init__(self, namespace: str, keep: Keep, bag: BagWriter | None) -> None:
+        super().__init__("recorder", namespace=namespace)
         self.track: list[Location] = []
         self.particles: list[tuple[float, Array]] = []
         self.t: float | None = None
         self._bag = bag
         self._before_clock: list[tuple[str, bytes]] = []
         self.listen("/clock", self._on_clock)
-        self.listen("location", lambda message: self.track.append(decode(TOPIC_TYPES["location"], message, 0.0)))
-        if keep_particles:
+        if keep.track:
+            self.listen("location", lambda message: self.track.append(decode("location", message)))
+        if keep.particles:
             self.listen("particles", self._on_particles)
         for topic in TOPIC_TYPES.keys() - {"/clock"} if bag else ():
             self.listen(topic, partial(self._write, topic), raw=True)

@@ -11,17 +11,17 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.executors import ExternalShutdownException
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.limits import QUEUE_LENGTH
 from indoor_loc.messages import TOPIC_TYPES, Encoder
 from indoor_loc.nodes.table import LATCHED_TOPICS, SENSOR_TOPICS
-
-_QUEUE_LENGTH = 1000
 
 if importlib.util.find_spec("tf2_msgs") is None:
     sys.path.append(str(Path(__file__).parents[1] / "_generated"))  # built by pip, where ROS has none
@@ -42,28 +42,42 @@ class TopicNode(Node):
     def publisher_of(self, topic: str) -> Publisher:
         return self.create_publisher(message_class(TOPIC_TYPES[topic]), topic, _qos(topic))
 
-    def listen(self, topic: str, callback: Callable[[Any], None], raw: bool = False) -> None:
+    def listen(self, topic: str, callback: Callable[[Any], None], raw: bool = False) -> Subscription:
         qos = _qos(topic)
         if topic in SENSOR_TOPICS:
             qos.reliability = ReliabilityPolicy.BEST_EFFORT  # matches publishers of both kinds
-        self.create_subscription(message_class(TOPIC_TYPES[topic]), topic, callback, qos, raw=raw)
+        return self.create_subscription(message_class(TOPIC_TYPES[topic]), topic, callback, qos, raw=raw)
 
-    def parameter(self, name: str, default: Any, description: str) -> Any:
-        """Typed loosely, so that `rate:=4` is as good as `rate:=4.0`."""
-        descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
-        return self.declare_parameter(name, default, descriptor).value
+    def every(self, period_s: float, callback: Callable[[], None]) -> None:
+        """By the machine's steady clock, which neither pauses nor jumps with a bag."""
+        self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def now_s(self) -> float:
+        return self.get_clock().now().nanoseconds / 1e9
 
 
 def _qos(topic: str) -> QoSProfile:
-    if topic in LATCHED_TOPICS:
-        return QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    return QoSProfile(depth=1 if topic in ("path", "particles", "/clock") else _QUEUE_LENGTH)
+    if topic in (*LATCHED_TOPICS, "/tf_static"):
+        return QoSProfile(depth=100 if topic == "/tf_static" else 1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    return QoSProfile(depth=1 if topic in ("path", "particles", "grid", "/clock") else QUEUE_LENGTH)
 
 
-def run(make_node: Callable[[], Any], work: Callable[[Any], None] = rclpy.spin) -> None:
-    rclpy.init()
+def spin(*nodes: Node) -> None:
+    executor = SingleThreadedExecutor()
+    for node in nodes:
+        executor.add_node(node)
+    executor.spin()
+
+
+def run(work: Callable[[], None]) -> None:
+    """The life of a node's process."""
     try:
-        work(make_node())
+        rclpy.init()
+    except RuntimeError as error:  # from its parser of arguments and parameter files
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    try:
+        work()
     except (KeyboardInterrupt, ExternalShutdownException):
         pass
     except IndoorLocError as error:

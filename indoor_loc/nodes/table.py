@@ -4,25 +4,32 @@ from typing import NamedTuple
 
 
 class Stage(NamedTuple):
-    inputs: tuple[str, ...]  # `progress` follows the first
-    outputs: tuple[str, ...]
+    leads: tuple[str, ...]  # the inputs whose stamps set its time
+    others: tuple[str, ...]
+    output: str
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return *self.leads, *self.others
 
 
 # The key names the node, its executable, its module here and its section of the settings.
 STAGES = {
-    "pdr": Stage(("imu/data", "imu/mag"), ("step",)),
-    "activity": Stage(("imu/data", "pressure"), ("activity",)),
-    "wifi": Stage(("wifi/scan",), ("likelihood",)),
-    "ble": Stage(("ble/scan",), ("likelihood",)),
-    "floor": Stage(("activity", "likelihood", "initialpose"), ("floor",)),
-    "filter": Stage(
-        ("activity", "step", "likelihood", "floor", "fix", "initialpose"), ("location", "pose", "odom", "/tf")
-    ),
+    "pdr": Stage(("imu/data",), ("imu/mag",), "step"),
+    "activity": Stage(("imu/data",), ("pressure",), "activity"),
+    "wifi": Stage((), ("wifi/scan",), "likelihood"),
+    "ble": Stage((), ("ble/scan",), "likelihood"),
+    "floor": Stage(("activity",), ("likelihood",), "floor"),
+    "filter": Stage(("activity", "step"), ("likelihood", "wifi/reception", "floor", "fix", "initialpose"), "location"),
 }
+ROBOT_FILTER = Stage(("odom",), ("activity", *STAGES["filter"].others), "location")
 PROGRESS_PERIOD_S = 0.2
+LOCALIZER = "localizer"  # all the stages in one process
 PLAYER = "player"
 GUIDE = "guide"
 PHONE = "phone"
-DISPLAY_TOPICS = ("path", "particles", "grid", "mesh")
-SENSOR_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan")
-LATCHED_TOPICS = ("mesh", "truth/path", "route", "instruction")
+SCANNER = "wifi_scanner"
+SENSOR_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "odom", "wifi/scan", "ble/scan")
+LATCHED_TOPICS = ("status", "floor", "floor/stated", "floor/map", "mesh", "truth/path", "route", "instruction")
+# Each replay has a clock of its own, so that several can run at once under namespaces.
+OWN_CLOCK = ("/clock", "clock")

@@ -7,19 +7,20 @@ from indoor_loc.events import Activity, Step
 
 class Odometer:
     def __init__(self) -> None:
-        self.x = self.y = self.z = self.yaw = 0.0
+        self._x = self._y = self._z = self._yaw = 0.0
         self._speed_m_s = 0.0
         self._step_t = -math.inf
 
-    def on_step(self, step: Step) -> None:
-        self.x += step.length_m * math.cos(step.heading_rad)
-        self.y += step.length_m * math.sin(step.heading_rad)
-        self.yaw = step.heading_rad
-        self._speed_m_s = step.length_m / min(max(step.t - self._step_t, 0.25), 1.0)
-        self._step_t = step.t
-
-    def on_activity(self, activity: Activity) -> None:
-        self.z += activity.rise_m
+    def update(self, event: Step | Activity) -> tuple[float, float, float, float]:
+        """x, y, z and yaw."""
+        if isinstance(event, Activity):
+            self._z += event.rise_m
+        elif event.length_m:
+            self._x += event.length_m * math.cos(event.heading_rad)
+            self._y += event.length_m * math.sin(event.heading_rad)
+            self._speed_m_s = event.length_m / min(max(event.t - self._step_t, 0.25), 1.0)
+            self._yaw, self._step_t = event.heading_rad, event.t
+        return self._x, self._y, self._z, self._yaw
 
     def speed_m_s(self, t: float) -> float:
-        return self._speed_m_s if t - self._step_t < 1.0 else 0.0
+        return self._speed_m_s if 0 <= t - self._step_t < 1.0 else 0.0

@@ -1,5 +1,6 @@
 """A plan in the project's own GeoJSON format, while an importer writes it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,7 +9,8 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.site.geometry import GRID_M, grown, merged, parse_geometry, projected
+from indoor_loc.limits import MOST_FEATURES
+from indoor_loc.site.geometry import GRID_M, check_vertices, grown, merged, parse_geometry, projected
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.plan import Plan
 
@@ -99,21 +101,29 @@ def _rounded(geometry: BaseGeometry) -> dict[str, Any] | None:
     return None if rounded.is_empty else mapping(rounded)
 
 
+def listed_features(path: object, listed: list[Any]) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
+    """Each with its number from 1, and its properties with keys in lower case."""
+    if len(listed) > MOST_FEATURES:
+        raise IndoorLocError(f"{path}: it has over {MOST_FEATURES:,} features, which is the limit")
+    for number, item in enumerate(listed, 1):
+        if not isinstance(item, dict) or not isinstance(item.get("properties") or {}, dict):
+            raise IndoorLocError(f"{path}: feature {number} is not a GeoJSON feature")
+        yield number, item, {key.strip().lower(): value for key, value in (item.get("properties") or {}).items()}
+
+
 def foreign_features(path: object, document: Any, notes: list[str]) -> list[Foreign]:
     """Those of a GeoJSON collection that have a geometry, with keys in lower case and the feature's `id` as `#`."""
     listed = document.get("features") if isinstance(document, dict) else None
     if not isinstance(listed, list):
         raise IndoorLocError(f"{path}: not a GeoJSON FeatureCollection")
     features = []
-    for number, item in enumerate(listed, 1):
-        if not isinstance(item, dict) or not isinstance(item.get("properties") or {}, dict):
-            raise IndoorLocError(f"{path}: feature {number} is not a GeoJSON feature")
-        properties = {key.strip().lower(): value for key, value in (item.get("properties") or {}).items()}
+    for number, item, properties in listed_features(path, listed):
         name = properties.get("name")
         where = f"{path}: feature {number}" + (f" {name!r}" if name and isinstance(name, str) else "")
         geometry = item.get("geometry")
         if geometry is not None and not (isinstance(geometry, dict) and geometry.get("coordinates") == []):
             features.append(Foreign(where, properties | {"#": item.get("id")}, parse_geometry(geometry, where)))
+    check_vertices(path, [feature.geometry for feature in features])
     if missing := len(listed) - len(features):
         notes.append(f"{path}: {missing} feature(s) ignored, because they have no geometry")
     return features

@@ -10,8 +10,10 @@ from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import transmitter_id
+from indoor_loc.limits import MOST_FLOORS, WIDEST_SITE_M
+from indoor_loc.plans.draft import listed_features
 from indoor_loc.plans.stacking import Footprint, stack_links
-from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected
+from indoor_loc.site.geometry import check_vertices, grown, merged, parse_geometry, polygons, projected
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.plan import (
     LINK_KINDS,
@@ -28,7 +30,6 @@ from indoor_loc.site.plan import (
 
 _KINDS = ("floor", "walkable", "room", "obstacle", "wall", "door", "region", *LINK_KINDS, *PLACE_KINDS, *MARK_KINDS)
 _AREA_KINDS = ("floor", "walkable", "room", "obstacle", "region", "area", "soft_obstacle", *LINK_KINDS)
-_LARGEST_SITE_M = 5000.0
 
 
 class _Feature(NamedTuple):
@@ -44,9 +45,9 @@ class _Feature(NamedTuple):
     def number(self, key: str, default: float | None) -> Any:
         value = self.properties.get(key)
         try:
-            if value is None or math.isfinite(float(value)):
+            if value is None or abs(float(value)) < WIDEST_SITE_M:
                 return default if value is None else float(value)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             pass
         raise IndoorLocError(f"{self.where}: `{key}` is {value!r}, expected a number of metres")
 
@@ -123,10 +124,7 @@ def _name(value: Any) -> str:
 
 def _features(path: Path, listed: list[Any], notes: list[str]) -> list[_Feature]:
     features = []
-    for number, item in enumerate(listed, 1):
-        if not isinstance(item, dict) or not isinstance(item.get("properties") or {}, dict):
-            raise IndoorLocError(f"{path}: feature {number} is not a GeoJSON feature")
-        properties = {key.strip().lower(): value for key, value in (item.get("properties") or {}).items()}
+    for number, item, properties in listed_features(path, listed):
         kind = str(properties.get("kind", "")).strip().lower()
         where = f"{path}: feature {number}" + (f" {properties['name']!r}" if properties.get("name") else "")
         if kind not in _KINDS:
@@ -137,6 +135,9 @@ def _features(path: Path, listed: list[Any], notes: list[str]) -> list[_Feature]
             features.append(_Feature(where, kind, properties, shapely.Polygon()))
         else:
             notes.append(f"{where}: ignored, because it has no geometry")
+    check_vertices(path, [feature.geometry for feature in features])
+    if sum(feature.kind == "floor" for feature in features) > MOST_FLOORS:
+        raise IndoorLocError(f"{path}: it has over {MOST_FLOORS} floors, which is the limit")
     return features
 
 
@@ -154,10 +155,10 @@ def _into_map_frame(
         return [feature._replace(geometry=projected(feature.geometry, origin)) for feature in features], PlanFrame()
     if units != "m":
         raise IndoorLocError(f'{path}: `units` is {units!r}, expected "m" or "degrees"')
-    if max(east - west, north - south) > _LARGEST_SITE_M:
-        raise IndoorLocError(f"{path}: the plan is over {_LARGEST_SITE_M:.0f} m across; is it really in metres?")
+    if max(east - west, north - south) > WIDEST_SITE_M:
+        raise IndoorLocError(f"{path}: the plan is over {WIDEST_SITE_M:.0f} m across; is it really in metres?")
     # Far from zero, as in UTM, single-precision consumers such as RViz would lose centimetres.
-    shift = (-round(west), -round(south)) if max(abs(west), abs(south)) > _LARGEST_SITE_M else (0, 0)
+    shift = (-round(west), -round(south)) if max(abs(west), abs(south)) > WIDEST_SITE_M else (0, 0)
     frame = PlanFrame(1.0, 1.0, *shift)
     if document.get("origin") is not None:
         zero, bearing_deg = _origin(path, document["origin"])

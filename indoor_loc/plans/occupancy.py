@@ -6,7 +6,6 @@ from pathlib import Path
 import contourpy
 import numpy as np
 import shapely
-import yaml
 from PIL import Image
 from scipy import ndimage
 from shapely import affinity
@@ -14,7 +13,8 @@ from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array
-from indoor_loc.files.text import read_text
+from indoor_loc.files.text import read_yaml
+from indoor_loc.limits import MOST_MAP_PIXELS
 from indoor_loc.plans.draft import Draft
 from indoor_loc.site.geometry import merged, polygons
 from indoor_loc.site.plan import floor_in_name, lowest_first
@@ -42,12 +42,12 @@ def read(paths: list[Path]) -> Draft:
 
 def _free_space(path: Path) -> BaseGeometry:
     try:
-        given = yaml.safe_load(read_text(path))
+        given = read_yaml(path)
         cell_m, (x, y, yaw) = float(given["resolution"]), map(float, given.get("origin", (0, 0, 0)))
         picture, free_below = path.parent / str(given["image"]), float(given.get("free_thresh", 0.196))
-        if not (0 < cell_m < 10 and np.isfinite(x + y + yaw)):
+        if not (0.001 <= cell_m < 10 and abs(x) + abs(y) + abs(yaw) < 1e8):
             raise ValueError(cell_m)
-    except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise IndoorLocError(f"{path}: expected `image`, `resolution` in metres and `origin` [x, y, yaw]") from error
     # A map that was saved on a robot often names a folder of that robot.
     grey, opaque = _pixels(picture if picture.exists() else path.parent / picture.name)
@@ -65,6 +65,8 @@ def _free_space(path: Path) -> BaseGeometry:
 def _pixels(path: Path) -> tuple[Array, Array]:
     try:
         with Image.open(path) as picture:
+            if picture.width * picture.height > MOST_MAP_PIXELS:
+                raise IndoorLocError(f"{path}: it has over {MOST_MAP_PIXELS:,} pixels, which is the limit")
             channels = np.asarray(picture.convert("RGBA"))
     except (OSError, ValueError, Image.DecompressionBombError) as error:
         raise IndoorLocError(f"{path}: the map's picture cannot be read ({error})") from error

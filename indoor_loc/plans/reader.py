@@ -6,6 +6,7 @@ from typing import Any
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.files.archive import is_zip, unpacked
 from indoor_loc.files.text import read_head, read_json, read_text
+from indoor_loc.limits import MOST_PLAN_BYTES
 from indoor_loc.plans import gis, imdf, mall, native, occupancy, osm
 from indoor_loc.plans.draft import Draft, draft_of, foreign_features
 from indoor_loc.plans.gis import Hints
@@ -55,7 +56,7 @@ def _read_files(path: Path, hints: Hints) -> Draft | dict[str, Any]:
         raise IndoorLocError(f"{path}: a picture is not yet a plan; draw over it with `indoor-loc edit plan.geojson`")
     else:
         files = [path]
-    texts = {file: read_text(file, guess_code_page=False).lstrip() for file in files}
+    texts = {file: read_text(file, False, MOST_PLAN_BYTES).lstrip() for file in files}
     if maps := [file for file, text in texts.items() if text[0] not in "{<" and occupancy.recognises(text)]:
         return occupancy.read(maps)
     if marked := [

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from indoor_loc.events import Array, Likelihood, Scan
+from indoor_loc.events import Array, Likelihood, Reception, Scan
 from indoor_loc.radio.fresh_readings import measured_at
 from indoor_loc.radio.neighbours import NearestFingerprints
 from indoor_loc.settings import BleSettings
@@ -87,6 +87,7 @@ class BleLikelihood:
         self._settings = settings
         self._map = _beacon_map(site)
         self._windows = AdvertWindows(site.settings.beacon_window_s)
+        self.reception = Reception(0.0, 0, 0)  # of the latest window
 
     def on_scan(self, adverts: Scan) -> Likelihood | None:
         """None until a window is full, and if it holds no beacon that the site knows."""
@@ -94,6 +95,7 @@ class BleLikelihood:
             return None
         listed = np.array([self._map.transmitters.get(name, -1) for name in scan.ids])
         transmitters, rssi_dbm = listed[listed >= 0], scan.rssi_dbm[listed >= 0]
+        self.reception = Reception(scan.t, len(listed), len(transmitters))
         if not len(transmitters):
             return None
         values = None

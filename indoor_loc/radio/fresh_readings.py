@@ -6,6 +6,7 @@ import statistics
 import numpy as np
 
 from indoor_loc.events import Array, Scan
+from indoor_loc.intake.values import possible_readings
 from indoor_loc.settings import WifiSettings
 
 _SAME_READING_S = 0.2
@@ -26,7 +27,7 @@ class FreshReadings:
         self._previous = levels
         if len(self._last_seen) > _REMEMBERED_IDS:
             self._last_seen.clear()
-        keep = (scan.rssi_dbm < 0) & (scan.rssi_dbm > -120) & (not repeated)
+        keep = possible_readings(scan) & (not repeated)
         keep &= scan.t - scan.last_seen < self._settings.oldest_reading_s
         for row, last_seen in zip(np.flatnonzero(keep).tolist(), scan.last_seen[keep].tolist(), strict=True):
             if abs(last_seen - self._last_seen.get(scan.ids[row], -math.inf)) < _SAME_READING_S:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from indoor_loc.events import Array, Likelihood, Scan
+from indoor_loc.events import Array, Likelihood, Reception, Scan
 from indoor_loc.radio.calibration import PhoneOffset, SurveyLoudness, self_calibrate
 from indoor_loc.radio.fresh_readings import FreshReadings, measured_at, merge_networks
 from indoor_loc.radio.mapping import radio_map
@@ -51,6 +51,9 @@ class WifiLikelihood:
         self._tables = _tables(site, settings)
         self._fresh = FreshReadings(settings)
         self.phone_offset = PhoneOffset()
+
+    def reception(self, scan: Scan) -> Reception:
+        return Reception(scan.t, len(scan.ids), sum(map(self._tables.transmitters.__contains__, scan.ids)))
 
     def on_scan(self, scan: Scan) -> Likelihood | None:
         """None if the scan holds nothing that is both new and known to the site, or if its quality is too low."""

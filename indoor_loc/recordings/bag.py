@@ -1,9 +1,10 @@
 """ROS 2 bags, read and written without ROS."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Final
@@ -16,10 +17,14 @@ from rosbags.typesys.store import Typestore
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.files.resources import shared_folder
 from indoor_loc.files.text import read_head
-from indoor_loc.messages import TOPIC_TYPES, Encoder, decode, nanoseconds
+from indoor_loc.intake.clocks import JUMP_BACK_S
+from indoor_loc.limits import MOST_BAG_MESSAGES
+from indoor_loc.messages import TOPIC_TYPES, Encoder, decode, nanoseconds, seconds
+from indoor_loc.recordings import mcap_file
+from indoor_loc.recordings.checks import lap_starts
 from indoor_loc.recordings.recording import Recording, Series
 
-_INPUT_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "wifi/scan", "ble/scan", "truth")
+_INPUT_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "odom", "wifi/scan", "ble/scan", "truth")
 _STORAGE = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
 _METADATA_VERSION: Final = 9  # what Jazzy itself writes
 
@@ -32,65 +37,83 @@ def typestore() -> Typestore:
     return store
 
 
-def read_bag(path: Path) -> Recording:
-    recording = Recording(path)
+def read_bag(path: Path) -> list[Recording]:
+    """One recording, or one for each lap where the stamps jump back."""
+    first = Recording(path)
     try:
         with TemporaryDirectory() as scratch:
-            found = _read_events(_openable(path, Path(scratch), recording.warnings), recording)
+            found = [
+                item for part in _openable(path, Path(scratch), first.warnings) for item in _read_events(part, first)
+            ]
     except IndoorLocError:
         raise
     except Exception as error:  # the library passes on whatever its storage back ends raise
         raise IndoorLocError(f"{path}: the bag is cut off or damaged ({error})") from error
+    if not found:
+        cause = "is cut off before its first message" if first.warnings else "has no message"
+        raise IndoorLocError(f"{path}: the bag {cause} on any of the topics {', '.join(_INPUT_TOPICS)}")
+    (busiest, _), t = Counter(topic for topic, _ in found).most_common(1)[0], np.array([event.t for _, event in found])
+    own, cuts = np.flatnonzero([topic == busiest for topic, _ in found]), []
+    for start in lap_starts(t[own]):
+        last = own[start - 1]
+        cuts.append(last + int((t[last : own[start] + 1] < t[last] - JUMP_BACK_S).argmax()))
+    laps = pairwise([0, *cuts, len(found)])
+    return [_filled(Recording(path) if start else first, found[start:end]) for start, end in laps]
 
-    def series(topic: str, *fields: str) -> Series:
-        rows = [
-            np.hstack([e.t, *(getattr(e, f) for f in fields)])
-            for e in found[topic]
-            if getattr(e, fields[0]) is not None
-        ]
-        return Series(np.array(rows)[:, 0], np.array(rows)[:, 1:]) if rows else Series()
 
-    recording.accelerometer = series("imu/data", "acceleration")
-    recording.gyroscope = series("imu/data", "angular_rate")
-    recording.orientation = series("imu/data", "orientation")
-    recording.magnetometer = series("imu/mag", "field_t")
-    recording.barometer = series("pressure", "pressure_pa")
-    recording.gnss = series("fix", "latitude", "longitude", "accuracy_m")
+def _filled(recording: Recording, items: list[tuple[str, Any]]) -> Recording:
+    found = defaultdict(list)
+    for topic, event in items:
+        found[topic].append(event)
+
+    def series(topic: str, field: int | slice) -> Series:
+        given = [event for event in found[topic] if event[field] is not None]
+        t, values = [event.t for event in given], [event[field] for event in given]
+        return Series(np.array(t), np.array(values, float)) if given else Series()
+
+    recording.accelerometer, recording.gyroscope, recording.orientation = (series("imu/data", n) for n in (1, 2, 3))
+    recording.magnetometer = series("imu/mag", 1)
+    rest = (series(topic, slice(1, None)) for topic in ("pressure", "fix", "odom"))
+    recording.barometer, recording.gnss, recording.odometry = rest
     recording.wifi, recording.ble, recording.truth = found["wifi/scan"], found["ble/scan"], found["truth"]
     return recording
 
 
-def _openable(path: Path, scratch: Path, warnings: list[str]) -> Path:
-    if path.is_file():  # the library goes by the file's ending
-        alias = scratch / ("bag.mcap" if read_head(path).startswith(b"\x89MCAP") else "bag.db3")
-        alias.symlink_to(path.resolve())
-        return alias
-    if (path / "metadata.yaml").is_file():
-        return path
-    files = [*path.glob("*.mcap"), *path.glob("*.db3")]
-    if len(files) != 1:
-        raise IndoorLocError(f"{path}: a folder, but not a ROS 2 bag: it has no metadata.yaml")
-    warnings.append(f"{path}: the bag has no metadata.yaml; read {files[0].name} alone")
-    return files[0]
+def _openable(path: Path, scratch: Path, warnings: list[str]) -> list[Path]:
+    """What the library can open, in order."""
+    files = [path] if path.is_file() else [*path.glob("*.mcap"), *path.glob("*.db3")]
+    files.sort(key=lambda file: (len(file.name), file.name))  # so that part 10 follows part 9
+    parts, is_whole = [], (path / "metadata.yaml").is_file()
+    if path.is_dir() and not is_whole:
+        warnings.append(f"{path}: the bag has no metadata.yaml; read its {len(files)} storage file(s) alone")
+    for number, file in enumerate(files):
+        is_mcap = read_head(file).startswith(mcap_file.MAGIC)
+        parts.append(scratch / f"{number}.{'mcap' if is_mcap else 'db3'}")  # the library goes by the ending
+        if is_mcap and mcap_file.whole_copy(file, parts[-1]):
+            warnings.append(f"{file}: the bag is cut off; all that is whole is read")
+            is_whole = False
+        else:
+            parts[-1].symlink_to(file.resolve())
+    return [path] if is_whole else parts
 
 
-def _read_events(path: Path, recording: Recording) -> dict[str, list[Any]]:
-    found: dict[str, list[Any]] = defaultdict(list)
-    dropped: dict[str, int] = defaultdict(int)
+def _read_events(path: Path, recording: Recording) -> list[tuple[str, Any]]:
+    """With their topics, in the order of receipt."""
+    found, unstamped = [], Counter[str]()
     with Reader(path) as reader:
         roles = _topic_roles({item.topic: item.msgtype for item in reader.connections}, recording)
-        if not roles:
-            raise IndoorLocError(f"{recording.path}: the bag has none of the topics {', '.join(_INPUT_TOPICS)}")
-        for connection, receipt_ns, data in reader.messages(
-            [item for item in reader.connections if item.topic in roles]
-        ):
-            message = typestore().deserialize_cdr(data, connection.msgtype)
-            if event := decode(connection.msgtype, message, receipt_ns / 1e9):
-                found[roles[connection.topic]].append(event)
-            else:
-                dropped[connection.topic] += 1
-    for topic, count in dropped.items():
-        recording.warnings.append(f"{recording.path}: {count} message(s) on {topic} hold no finite value; left out")
+        wanted = [item for item in reader.connections if item.topic in roles]
+        if sum(item.msgcount for item in wanted) > MOST_BAG_MESSAGES:
+            raise IndoorLocError(f"{recording.path}: over {MOST_BAG_MESSAGES:,} sensor messages, which is the limit")
+        for connection, receipt_ns, data in reader.messages(wanted) if wanted else ():
+            message: Any = typestore().deserialize_cdr(data, connection.msgtype)
+            unstamped[connection.topic] += not seconds(message.header.stamp) and receipt_ns > 0
+            if event := decode(roles[connection.topic], message, receipt_ns / 1e9):
+                found.append((roles[connection.topic], event))
+    for topic, count in (+unstamped).items():
+        recording.warnings.append(
+            f"{recording.path}: {count} stamp(s) on {topic} are zero; the time of receipt is used"
+        )
     return found
 
 
@@ -101,7 +124,7 @@ def _topic_roles(types: dict[str, str], recording: Recording) -> dict[str, str]:
         typed = sorted((topic for topic in types if types[topic] == TOPIC_TYPES[role]), key=lambda t: (len(t), t))
         named = [topic for topic in typed if f"/{topic}".endswith(f"/{role}")]
         if role != "ble/scan":
-            named = named or [topic for topic in typed if not topic.endswith("ble/scan")]
+            named = named or [topic for topic in typed if not topic.endswith(("ble/scan", "fix/filtered"))]
         if len(named) > 1:
             recording.warnings.append(f"{recording.path}: read {named[0]} as {role}, and not {', '.join(named[1:])}")
         if named:

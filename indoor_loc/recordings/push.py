@@ -5,20 +5,18 @@ import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Scan
+from indoor_loc.events import Scan, Waypoint
+from indoor_loc.recordings.checks import drop_impossible, put_in_order
 from indoor_loc.recordings.formats import sensor_logger
 from indoor_loc.recordings.formats.sensor_logger import Convention, Tables
 from indoor_loc.recordings.formats.table import Table
-from indoor_loc.recordings.reader import put_in_order
-from indoor_loc.recordings.recording import SensorEvent, Series
+from indoor_loc.recordings.recording import SensorEvent
 
 _PATIENCE_S = 3.0
 _MOST_HELD_READINGS = 2_000_000
 _REMEMBERED_SESSIONS = 100
-_EARLIEST_S, _LATEST_S = 10.0, 2.0**31 - 1  # what a ROS stamp holds, with room for a reading's age
+_EARLIEST_S = 10.0  # with room for a reading's age
 
 
 class Batch(NamedTuple):
@@ -86,8 +84,10 @@ class PushedEvents:
         self._convention: Convention | None = None
         self._carried: dict[str, Table] = {}
         self._has_total = False
+        self.warnings: list[str] = []  # of the latest batch
 
     def of(self, batch: Batch) -> list[SensorEvent]:
+        """Raises if the batch is past a limit."""
         if batch.session != self._session:
             self._session, self._convention, self._carried, self._has_total = batch.session, None, {}, False
         tables = dict(batch.tables)
@@ -104,15 +104,14 @@ class PushedEvents:
         self._convention = self._convention or sensor_logger.convention_of(tables)
         recording = sensor_logger.recording_from(Path("the push"), tables, self._convention)
         put_in_order(recording)
-        is_possible = np.abs(recording.barometer.values[:, :1].sum(axis=1) - 75_000) < 45_000
-        recording.barometer = Series(*(column[is_possible] for column in recording.barometer))
+        drop_impossible(recording)
+        self.warnings = [text for text in recording.warnings if text.endswith("left out")]
         for scans in (recording.wifi, recording.ble):
             scans[:] = filter(lambda scan: scan.ids, map(_publishable, scans))
-        return [event for event in recording.events() if _EARLIEST_S < event.t < _LATEST_S]
+        return [event for _, event in recording.by_topic() if event.t > _EARLIEST_S and not isinstance(event, Waypoint)]
 
 
 def _publishable(scan: Scan) -> Scan:
-    """JSON can hold numbers and half characters that a ROS message cannot."""
-    scan = scan.select((np.abs(scan.rssi_dbm) < 200) & (scan.frequency_mhz >= 0) & (scan.frequency_mhz < 2**16))
+    """JSON can hold half characters that a ROS message cannot."""
     ids, names = (tuple(text.replace("\0", "").encode(errors="replace").decode() for text in own) for own in scan[1:3])
     return scan._replace(ids=ids, names=names)

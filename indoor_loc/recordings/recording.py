@@ -8,17 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indoor_loc.events import Array, BleScan, Fix, Imu, Magnetic, Pressure, Scan, Waypoint
+from indoor_loc.events import (
+    EVENT_TOPICS,
+    Array,
+    BleScan,
+    Fix,
+    Imu,
+    Magnetic,
+    Odometry,
+    Pressure,
+    Restart,
+    Scan,
+    Waypoint,
+)
 
-SensorEvent = Imu | Magnetic | Pressure | Fix | Scan
-EVENT_TOPICS = {
-    Imu: "imu/data",
-    Magnetic: "imu/mag",
-    Pressure: "pressure",
-    Fix: "fix",
-    Scan: "wifi/scan",
-    BleScan: "ble/scan",
-}
+SensorEvent = Imu | Magnetic | Pressure | Fix | Odometry | Scan
+
 # A gyroscope or orientation sample older than this says nothing about the present.
 _STALE_S = 0.5
 
@@ -42,10 +47,12 @@ class Recording:
     orientation: Series = field(default_factory=Series)  # x, y, z, w
     barometer: Series = field(default_factory=Series)
     gnss: Series = field(default_factory=Series)  # latitude, longitude, accuracy
+    odometry: Series = field(default_factory=Series)  # x, y, z, yaw
     wifi: list[Scan] = field(default_factory=list)
     ble: list[Scan] = field(default_factory=list)
     truth: list[Waypoint] = field(default_factory=list)
     annotations: list[tuple[float, str]] = field(default_factory=list)  # what the walker marked, and when
+    restarts: list[float] = field(default_factory=list)  # where its clock had jumped back
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -53,7 +60,7 @@ class Recording:
         return recording_name(self.path)
 
     def series(self) -> dict[str, Series]:
-        names = ("accelerometer", "gyroscope", "magnetometer", "orientation", "barometer", "gnss")
+        names = ("accelerometer", "gyroscope", "magnetometer", "orientation", "barometer", "gnss", "odometry")
         return {name: getattr(self, name) for name in names}
 
     def stamps(self) -> dict[str, Array]:
@@ -63,16 +70,23 @@ class Recording:
         stamps["ble"] = np.array([scan.t for scan in self.ble])
         return {name: t for name, t in stamps.items() if len(t)}
 
+    def span(self) -> tuple[float, float]:
+        """The first stamp and the last."""
+        stamps = self.stamps().values()
+        return float(min(t[0] for t in stamps)), float(max(t[-1] for t in stamps))
+
     @property
     def duration_s(self) -> float:
-        stamps = self.stamps().values()
-        return float(max(t[-1] for t in stamps) - min(t[0] for t in stamps))
+        first_t, last_t = self.span()
+        return last_t - first_t
 
-    def events(self) -> list[SensorEvent]:
+    def events(self) -> list[SensorEvent | Restart]:
         """What a localizer may see, in time order. The truth is not among it."""
-        events: list[SensorEvent] = [*map(Magnetic, self.magnetometer.t.tolist(), _tuples(self.magnetometer.values))]
+        events: list[SensorEvent | Restart] = [*map(Restart, self.restarts)]
+        events += [*map(Magnetic, self.magnetometer.t.tolist(), _tuples(self.magnetometer.values))]
         events += [Pressure(t, pressure_pa) for t, (pressure_pa,) in self.barometer.rows()]
         events += self._imu_samples()
+        events += [Odometry(t, *values) for t, values in self.odometry.rows()]
         events += [Fix(t, *values) for t, values in self.gnss.rows()]
         events += self.wifi
         events += map(BleScan._make, self.ble)
@@ -81,7 +95,7 @@ class Recording:
     def by_topic(self) -> list[tuple[str, SensorEvent | Waypoint]]:
         """Everything, in time order, with the topic that carries it."""
         items: list[tuple[str, SensorEvent | Waypoint]] = [
-            (EVENT_TOPICS[type(event)], event) for event in self.events()
+            (EVENT_TOPICS[type(event)], event) for event in self.events() if not isinstance(event, Restart)
         ]
         items += [("truth", waypoint) for waypoint in self.truth]
         return sorted(items, key=lambda item: item[1].t)

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 import shapely
 import yaml
+from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.files.text import read_json, read_text
+from indoor_loc.files.text import read_json, read_yaml
+from indoor_loc.limits import MOST_PLAN_BYTES
 from indoor_loc.settings import SiteSettings
 from indoor_loc.site.footsteps import Footsteps
 from indoor_loc.site.georeference import Georeference
@@ -95,6 +97,7 @@ def _write(site: Site, folder: Path) -> None:
     plan = site.plan
     document = {"type": "FeatureCollection", "units": "m", "features": _features(plan)}
     (folder / _GEOMETRY).write_text(json.dumps(document), encoding="utf-8")
+    checksums[_GEOMETRY] = _checksum(folder / _GEOMETRY)
     manifest = {
         "indoor_loc_site": FORMAT_VERSION,
         "hash": site.hash,
@@ -118,14 +121,17 @@ def load_site(folder: Path | str) -> Site:
     if not is_site(folder):
         raise IndoorLocError(f"{folder}: not a site (it has no {_MANIFEST}); make one with `indoor-loc site build`")
     try:
-        manifest = yaml.safe_load(read_text(folder / _MANIFEST))
+        manifest = read_yaml(folder / _MANIFEST, MOST_PLAN_BYTES)
         if manifest["indoor_loc_site"] > FORMAT_VERSION:
             raise IndoorLocError(f"{folder}: this site was built by a newer release of indoor_loc; upgrade to open it")
         groups = {
             group: kind(*(_load_array(folder, f"{group}/{name}.npy", manifest["crc32"]) for name in kind._fields))
             for group, kind in _ARRAY_GROUPS.items()
         }
-        plan = _plan(manifest, read_json(folder / _GEOMETRY)["features"])
+        features = read_json(folder / _GEOMETRY)["features"]
+        if _checksum(folder / _GEOMETRY) != manifest["crc32"][_GEOMETRY]:
+            raise IndoorLocError(f"{folder / _GEOMETRY}: this file is damaged or was edited; build the site again")
+        plan = _plan(manifest, features)
         return Site(
             plan,
             **groups,
@@ -135,7 +141,7 @@ def load_site(folder: Path | str) -> Site:
             walk_keys=tuple(manifest["survey_walks"]),
             hash=manifest["hash"],
         )
-    except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, ShapelyError) as error:
         raise IndoorLocError(f"{folder}: the site is damaged ({error!r}); build it again") from error
 
 

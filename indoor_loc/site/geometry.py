@@ -10,20 +10,36 @@ from shapely.geometry import Polygon, shape
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.limits import MOST_VERTICES
 from indoor_loc.site.georeference import Georeference
 
 GRID_M = 0.001
+_LARGEST_COORDINATE = 1e11  # millimetres from the equator, with room to spare
 
 
 def parse_geometry(geometry: Any, where: str) -> BaseGeometry:
     try:
         with np.errstate(invalid="ignore"):
             parsed = shapely.force_2d(shape(geometry))
-    except (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
+    except (
+        ShapelyError,
+        ValueError,
+        TypeError,
+        KeyError,
+        IndexError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         raise IndoorLocError(f"{where}: its geometry cannot be read ({error})") from error
-    if parsed.is_empty or not np.isfinite(shapely.get_coordinates(parsed)).all():
-        raise IndoorLocError(f"{where}: its coordinates are missing or not finite")
+    if parsed.is_empty or not (np.abs(shapely.get_coordinates(parsed)) < _LARGEST_COORDINATE).all():
+        raise IndoorLocError(f"{where}: its coordinates are missing, not finite or beyond the Earth")
     return parsed
+
+
+def check_vertices(path: object, geometries: list[BaseGeometry]) -> None:
+    if geometries and shapely.get_num_coordinates(geometries).sum() > MOST_VERTICES:
+        raise IndoorLocError(f"{path}: it has over {MOST_VERTICES:,} vertices, which is the limit; simplify it")
 
 
 def projected(geometry: BaseGeometry, georeference: Georeference) -> BaseGeometry:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Array, Likelihood, Location, Pose
-from indoor_loc.settings import SiteSettings
+from indoor_loc.events import Array, FloorEstimate, Likelihood, Location, Pose, Step
+from indoor_loc.settings import FilterSettings, SiteSettings
 from indoor_loc.site.footsteps import Footsteps
 from indoor_loc.site.ground import Ground, MagneticMap
 from indoor_loc.site.mesh import Mesh
@@ -58,8 +58,25 @@ class Site:
         """The first sample point of each floor."""
         return np.searchsorted(self.points.levels, np.arange(len(self.plan.floors)))
 
+    @cached_property
+    def sample_points(self) -> Array:
+        """(n, 3): x, y and the floor's height of each place at which evidence is given."""
+        return np.column_stack([self.points.xy, self.heights_m[self.points.levels]])
+
+    @property
+    def floor_names(self) -> list[str]:
+        """Lowest first."""
+        return self.plan.floor_names
+
+    def floor_estimate(self, t: float, level: int, confidence: float = 1.0, offset_m: float = 0.0) -> FloorEstimate:
+        return FloorEstimate(t, self.hash, self.plan.floors[level].name, level, confidence, offset_m)
+
     def widening(self, kind: str, is_wanted: bool) -> Widening:
         return self.widenings.get(kind, Widening()) if is_wanted else Widening()
+
+    def corrected(self, step: Step, settings: FilterSettings) -> Step:
+        """By what the survey taught about walkers' steps."""
+        return self.step_model.applied(step, settings.use_gait) if settings.motion == "steps" else step
 
     def level_near(self, z: float) -> int:
         return int(np.abs(self.heights_m - z).argmin())
@@ -79,6 +96,11 @@ class Site:
             raise IndoorLocError(
                 f"`likelihood` must have {len(self.plan.floors)} floor totals, and points below {len(self.points.xy)}"
             )
+
+    def check_floor(self, floor: FloorEstimate) -> None:
+        self.check_hash(floor.site_hash, "floor")
+        if floor.level >= len(self.plan.floors):
+            raise IndoorLocError(f"`floor` names level {floor.level}, and the site has {len(self.plan.floors)} floors")
 
     def check_hash(self, site_hash: str, source: str) -> None:
         if site_hash != self.hash:

@@ -6,8 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.limits import MOST_FLOORS, MOST_SITE_M2, WIDEST_SITE_M
 from indoor_loc.plans.gis import Hints
 from indoor_loc.plans.reader import NO_HINTS, read_plan
 from indoor_loc.progress import Progress, silent
@@ -28,7 +30,7 @@ from indoor_loc.survey.footsteps import collect_footsteps
 from indoor_loc.survey.magnetic_map import FEWEST_STEPS
 from indoor_loc.survey.maps import learn_maps
 from indoor_loc.survey.step_fit import fit_step_model
-from indoor_loc.survey.tracks import place_walk
+from indoor_loc.survey.tracks import SurveyTrack, place_walk
 from indoor_loc.survey.walks import SurveyWalk, read_survey, walk_key
 
 
@@ -57,6 +59,7 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
     plan.floors.sort(key=lambda floor: floor.height_m or 0.0)
     step_model = fit_step_model(walks, plan)
     tracks = [place_walk(walk, plan, step_model) for walk in walks]
+    _check_extent(plan, tracks)
     if is_drawn:
         walked_area.believe_survey(plan, tracks)
     else:
@@ -107,3 +110,18 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
         return replace(site, widenings=widenings)
     plan.notes.append("the error ellipse may be too small; it is not calibrated below three survey walks a floor")
     return site
+
+
+def _check_extent(plan: Plan, tracks: list[SurveyTrack]) -> None:
+    """The site's rasters cover its bounding box on every floor."""
+    drawn = [shapely.get_coordinates(floor.walkable) for floor in plan.floors]
+    middle = np.median(corners := np.vstack([*drawn, *(track.xy for track in tracks)]), axis=0)
+    for track in tracks:
+        if np.abs(track.xy - middle).max() > WIDEST_SITE_M:
+            raise IndoorLocError(f"{track.walk.path}: a known point is over {WIDEST_SITE_M:.0f} m from the others")
+    (width_m, depth_m), count = np.ptp(corners, axis=0), len(plan.floors)
+    if width_m * depth_m * count > MOST_SITE_M2 or count > MOST_FLOORS:
+        raise IndoorLocError(
+            f"{count} floor(s) of {width_m:.0f} by {depth_m:.0f} m are over the limit of {MOST_SITE_M2 / 1e6:g} km² "
+            f"or {MOST_FLOORS} floors; look for a stray feature or known point, or make a site of each building"
+        )

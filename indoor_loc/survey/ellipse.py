@@ -7,7 +7,7 @@ import numpy as np
 from indoor_loc.config import updated
 from indoor_loc.evaluation.metrics import ellipse_reach, sightings
 from indoor_loc.events import BleScan, Pose
-from indoor_loc.pipeline import Input, Localizer
+from indoor_loc.pipeline import Input, Pipeline
 from indoor_loc.progress import Progress
 from indoor_loc.settings import Settings
 from indoor_loc.site.site import Site, Widening
@@ -29,13 +29,15 @@ def calibrate_ellipse(
     """Empty if the survey is too small. Each half of it is located with the maps of the other."""
     if len(walks) < _FEWEST_WALKS_A_FLOOR * max(len(np.unique(site.footsteps.levels)), 1):
         return {}
-    settings = updated(settings, {"filter.particles": min(settings.filter.particles, _MOST_PARTICLES)})
+    settings = updated(
+        settings, {"filter.particles": min(settings.filter.particles, _MOST_PARTICLES), "filter.motion": "steps"}
+    )
     seen: dict[str, list[tuple[Pose, float, float]]] = {"live": [], "smoothed": []}
     for fold in progress(range(_FOLDS), "Calibrating the error ellipse"):
         unseen = without_walks(site, range(fold, len(walks), _FOLDS), all_models=settings.wifi.model != "residual")
         for walk in walks[fold :: _FOLDS * math.ceil(len(walks) / (_FOLDS * _MOST_WALKS_A_FOLD))]:
-            localizer = Localizer(unseen, settings, keep_path=True)
-            for kind, track in (("live", localizer.run(_events(walk))), ("smoothed", localizer.path())):
+            pipeline = Pipeline(unseen, settings, keep_path=True)
+            for kind, track in (("live", pipeline.run(_events(walk))), ("smoothed", pipeline.stage.filter.path())):
                 found = sightings(track, walk.known_points, site.plan, kind == "smoothed")
                 seen[kind] += [(pose, x, y) for _, x, y, pose in found if isinstance(pose, Pose)]
     # One standard error above 95 %. The points of a walk miss together, so it is the walks that count.

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from indoor_loc.activity.recognizer import ActivityRecognizer, height_from_pressure
+from indoor_loc.activity.recognizer import height_from_pressure
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Activity, Array, Imu, Magnetic, Pressure, Scan, Step, Waypoint
-from indoor_loc.pdr.dead_reckoning import DeadReckoning
+from indoor_loc.evaluation.inspection import motion_of
+from indoor_loc.events import Activity, Array, Scan, Step, Waypoint
 from indoor_loc.progress import Progress
 from indoor_loc.radio.ble import AdvertWindows
 from indoor_loc.radio.fresh_readings import FreshReadings
@@ -49,23 +49,11 @@ def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
         raise IndoorLocError(
             f"{recording.path}: a survey walk needs known points, and this one has none; pin it with `indoor-loc edit`"
         )
-    pdr, recognizer = DeadReckoning(settings.pdr), ActivityRecognizer(settings.activity)
-    steps, activities = [], []
-    for event in recording.events():
-        if isinstance(event, Magnetic):
-            pdr.on_magnetic(event)
-        elif isinstance(event, Pressure) and (activity := recognizer.on_pressure(event)):
-            activities.append(activity)
-        elif isinstance(event, Imu):
-            if step := pdr.on_imu(event):
-                steps.append(step)
-            if activity := recognizer.on_imu(event):
-                activities.append(activity)
+    steps, activities = motion_of(recording, settings)
+    steps = [step for step in steps if step.length_m]
     fresh = FreshReadings(settings.wifi)
     scans = [scan for scan in map(fresh.of, recording.wifi) if scan.ids]
-    heights = np.array(
-        [height_from_pressure(max(pressure_pa, 1.0)) for _, (pressure_pa,) in recording.barometer.rows()]
-    )
+    heights = np.array([height_from_pressure(pressure_pa) for _, (pressure_pa,) in recording.barometer.rows()])
     beacon_scans = list(filter(None, map(AdvertWindows(settings.site.beacon_window_s).add, recording.ble)))
     barometer = Series(recording.barometer.t, heights[:, None])
     return SurveyWalk(recording.path, recording.truth, steps, scans, barometer, beacon_scans, activities)

@@ -10,11 +10,10 @@ from indoor_loc.drawing.outlines import floor_outlines
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array, Location, StartPose
 from indoor_loc.guidance.places import start_pose
+from indoor_loc.limits import MOST_REQUEST_BYTES
 from indoor_loc.recordings.push import BatchQueue, BusyError, parse_batch
 from indoor_loc.site.site import Site
 from indoor_loc.web.server import guarded_app, json_body
-
-_MOST_BYTES = 8 << 20
 
 
 class LiveView:
@@ -43,7 +42,7 @@ class LiveView:
 
 
 def live_app(view: LiveView, token: str) -> Flask:
-    app, outlines = guarded_app("live.html", _MOST_BYTES, token), {"floors": floor_outlines(view.site.plan)}
+    app, outlines = guarded_app("live.html", MOST_REQUEST_BYTES, token), {"floors": floor_outlines(view.site.plan)}
     app.add_url_rule("/plan", "plan", lambda: outlines)
     app.add_url_rule("/state", "state", view.state)
 

@@ -13,7 +13,7 @@ BAD_FILES = {
     "empty": (b"", "empty"),
     "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(200)), "binary file"),
     "letter": (b"Dear reader,\n", "not a recording"),
-    "cut-off-log": (LOG.read_bytes()[:5000], "cut off"),
+    "cut-off-log": (LOG.read_bytes()[:30], "cut off"),
     "cut-off-bag": ((ONE_FLOOR / "one-floor.mcap").read_bytes()[:5000], "cut off"),
 }
 

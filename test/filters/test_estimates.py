@@ -38,7 +38,7 @@ def test_dbscan_tells_core_border_and_noise():
 
 
 def test_a_cluster_is_split_at_a_wall(site):
-    xy, cloud = blobs(((21.8, 4), 0.3, 1000)), Cloud(site, 1000, 1, RANDOM)
+    xy, cloud = blobs(((21.8, 4), 0.3, 1000)), Cloud(site, 1000, RANDOM)
     cloud.place_near(np.arange(1000), 0, *xy.T)
     labels = estimates.cluster_labels(cloud, cloud.weights, 0.6)
     sides = [set(labels[side]) - {estimates.NOISE} for side in (cloud.x < 22, cloud.x > 22)]

@@ -9,7 +9,7 @@ from indoor_loc.filters.mesh.cloud import Cloud
 
 
 def scattered(site, seed, count=300):
-    cloud = Cloud(site, count, 4, np.random.default_rng(seed))
+    cloud = Cloud(site, count, np.random.default_rng(seed))
     cloud.scatter(np.arange(count), site.points.areas_m2 * (site.points.levels == 0.0))
     return cloud
 

@@ -10,7 +10,7 @@ WALK = """
 import gc, sys
 from indoor_loc.config import load_settings
 from indoor_loc.filters.choice import rehearse
-from indoor_loc.pipeline import Localizer
+from indoor_loc.pipeline import Pipeline
 from indoor_loc.recordings.reader import read_recording
 from indoor_loc.site.folder import load_site
 
@@ -19,10 +19,10 @@ def compiled():
     return {(kernel.__name__, str(kind)) for kernel in kernels for kind in kernel.signatures}
 
 site, settings = load_site(sys.argv[1]), load_settings(sys.argv[3])
-localizer = Localizer(site, settings, keep_path=True)
+localizer = Pipeline(site, settings, keep_path=True)
 rehearse(site, settings.filter)
 before = compiled()
-assert before and localizer.run(read_recording(sys.argv[2]).events()) and localizer.path()
+assert before and localizer.run(read_recording(sys.argv[2]).events()) and localizer.stage.filter.path()
 print(sorted(compiled() - before))
 """
 

@@ -22,7 +22,7 @@ def rooms(tmp_path_factory):
 
 
 def cloud_at(site, x, y, count=2000):
-    cloud = Cloud(site, count, 1, np.random.default_rng(0))
+    cloud = Cloud(site, count, np.random.default_rng(0))
     cloud.place_near(np.arange(count), 0, np.full(count, x), np.full(count, y))
     return cloud
 

@@ -28,8 +28,8 @@ from exports import pushed_batches, sensor_logger_rows
 from graph_checks import EXPECTED_TOPICS, poses_with_transforms, xyz, xyzw
 from helpers import ONE_FLOOR, TOUR
 from indoor_loc.evaluation.metrics import point_errors, summarize
-from indoor_loc.messages import TOPIC_TYPES, decode
-from indoor_loc.nodes.replay import private_domain
+from indoor_loc.messages import decode
+from indoor_loc.nodes.processes import private_domain
 from indoor_loc.nodes.ros import TopicNode
 from indoor_loc.recordings.reader import read_recording
 from pushing import push_and_follow
@@ -100,7 +100,7 @@ def listen_until_the_player_ends(namespace="", goal_name=""):
 
 
 def score(messages, bag, site):
-    track = [decode(TOPIC_TYPES["location"], message, 0.0) for message in messages["location"]]
+    track = [decode("location", message) for message in messages["location"]]
     return summarize(point_errors(track, read_recording(bag).truth, site.plan))
 
 

@@ -97,5 +97,5 @@ def test_a_damaged_row_is_left_out_with_a_warning(tmp_path, damaged):
 
 
 def test_pressure_in_the_wrong_unit_is_refused(tmp_path):
-    with pytest.raises(IndoorLocError, match=r"pressure is 97\.9, expected about 1000 hPa"):
+    with pytest.raises(IndoorLocError, match=r"pressure comes to 97\.9 hPa, expected about 1000"):
         read(tmp_path, GET_SENSOR_DATA.replace("1001.25", "97.9"))

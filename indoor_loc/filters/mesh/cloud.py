@@ -32,7 +32,7 @@ def _triangle_index(site: Site) -> shapely.STRtree:
 
 
 class Cloud:
-    def __init__(self, site: Site, count: int, history_length: int | None, random: np.random.Generator) -> None:
+    def __init__(self, site: Site, count: int, random: np.random.Generator) -> None:
         self.site = site
         self.random = random
         self._lines, self._neighbours, self._levels, self._links = _mesh_tables(site)
@@ -44,7 +44,7 @@ class Cloud:
         self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
         self.weights = np.full(count, 1 / count)
         self.merits: Array | None = None  # if set, kept as the weights would be without the last resampling
-        self.history = History(history_length)
+        self.history = History()
 
     def __len__(self) -> int:
         return len(self.x)

@@ -33,7 +33,7 @@ class MeshFilter(Filter):
     def __init__(self, site: Site, settings: FilterSettings, seed: int = 0, path_length: int | None = 0) -> None:
         super().__init__(site, settings)
         backtracks, count = path_length != 0, max(settings.particles, settings.initial_particles)
-        self.cloud = Cloud(site, count, None if backtracks else _LATE_EVIDENCE_GENERATIONS, np.random.default_rng(seed))
+        self.cloud = Cloud(site, count, np.random.default_rng(seed))
         self.cloud.merits = np.ones(count) if settings.estimate == "best" else None
         self._stepper = Stepper(self.cloud, settings)
         self._floor_changes = FloorChanges(self.cloud, settings, self._climb)
@@ -95,7 +95,7 @@ class MeshFilter(Filter):
         return self._on_evidence(field)
 
     def on_floor(self, floor: FloorEstimate) -> Pose | None:
-        self._site.check_hash(floor.site_hash, "floor")
+        self._site.check_floor(floor)
         is_news, self._level = floor.level != self._level, floor.level
         if not self._started:
             return None
@@ -124,6 +124,13 @@ class MeshFilter(Filter):
     def path(self) -> list[Pose]:
         return self._backtracker.path(self._believed()[1]) if self._started else []
 
+    def follow_path(self, is_wanted: bool) -> None:
+        self._backtracks = is_wanted
+
+    @property
+    def to_map_rad(self) -> float:
+        return self._stepper.yaw()[0] - self._stepper.heading_rad
+
     def sample(self, count: int) -> Array:
         cloud = self.cloud
         drawn = kernels.systematic_draw(cloud.weights, count, 0.5)
@@ -131,7 +138,7 @@ class MeshFilter(Filter):
         return np.column_stack([cloud.x[drawn], cloud.y[drawn], self._site.heights_m[cloud.levels[drawn]], yaws])
 
     def _on_evidence(self, field: Likelihood) -> Pose | None:
-        self._pass_unseen_time(field.t)
+        self.pass_unseen_time(field.t)
         self._apply(field)
         return self.pose_at(field.t)
 
@@ -205,6 +212,8 @@ class MeshFilter(Filter):
         self.cloud.record(t, self._yaw)
         if self._backtracks:
             self._backtracker.trim(self._believed()[1])
+        else:
+            self.cloud.history.forget_oldest(len(self.cloud.history) - _LATE_EVIDENCE_GENERATIONS)
 
     def _believed(self) -> tuple[int, Array]:
         """The floor, and the weights of the particles that make the estimate."""

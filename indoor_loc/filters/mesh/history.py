@@ -23,10 +23,10 @@ class Generation(NamedTuple):
 
 
 class History:
-    """A tail of generations, linked through resampling. With no `length`, its user must keep it short."""
+    """A tail of generations, linked through resampling. Its user must keep it short."""
 
-    def __init__(self, length: int | None) -> None:
-        self._generations: deque[Generation] = deque(maxlen=length)
+    def __init__(self) -> None:
+        self._generations: deque[Generation] = deque()
         self._ancestors: Array | None = None  # of the present particles, in the newest generation
 
     def __len__(self) -> int:

@@ -30,7 +30,7 @@ class Stepper:
 
     def accept(self, step: Step) -> Step:
         """Notes the step's heading, and returns it with the site's corrections."""
-        step = self._cloud.site.step_model.applied(step, self._settings.use_gait)
+        step = self._cloud.site.corrected(step, self._settings)
         if step.north_known != self._north_known:
             self._north_known = step.north_known
             self.draw_errors(np.arange(len(self._cloud)))
@@ -40,7 +40,8 @@ class Stepper:
                 yaw - step.heading_rad, sigma_rad, len(self._cloud)
             )
         self._stated_yaw = None
-        self._recent.append(step)
+        if step.length_m:
+            self._recent.append(step)
         self.heading_rad = step.heading_rad
         return step
 

@@ -10,6 +10,8 @@ from indoor_loc.events import Array, Scan, Waypoint
 from indoor_loc.recordings.formats.log_rows import LogRows, complete_quaternions, group_scans
 from indoor_loc.recordings.recording import Recording, Series
 
+STAMPED_ROW = re.compile(r"(?mi)^ *(?:(?P<inertial>ACCE)|\w{4}) ?; ?(?P<t>[\d.,]+)")
+STAMP_UNIT_S = 1.0
 _WIDTHS = {"ACCE": 6, "GYRO": 6, "MAGN": 6, "PRES": 4, "AHRS": 9, "GNSS": 8, "WIFI": 6, "BLE4": 5, "POSI": 6}
 _CLOCK_DRIFT = 1e-4
 _LONGEST_DELIVERY_S = 1.0

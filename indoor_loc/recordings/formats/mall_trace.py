@@ -9,6 +9,8 @@ from indoor_loc.events import Waypoint
 from indoor_loc.recordings.formats.log_rows import LogRows, complete_quaternions, group_scans
 from indoor_loc.recordings.recording import Recording, Series
 
+STAMPED_ROW = re.compile(r"(?mi)^ *(?P<t>\d+)\t(?P<inertial>TYPE_ACCELEROMETER\t)?")
+STAMP_UNIT_S = 1e-3
 _WIDTHS = {
     "TYPE_ACCELEROMETER": 5,
     "TYPE_GYROSCOPE": 5,

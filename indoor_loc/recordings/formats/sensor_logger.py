@@ -11,6 +11,7 @@ import numpy as np
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import GRAVITY_M_S2, Array, Scan
 from indoor_loc.files.text import read_json
+from indoor_loc.limits import MOST_TEXT_BYTES
 from indoor_loc.recordings.formats.log_rows import group_scans, single_adverts
 from indoor_loc.recordings.formats.table import Table, read_table
 from indoor_loc.recordings.recording import Recording, Series
@@ -73,7 +74,7 @@ def read_folder(folder: Path) -> Recording:
 
 
 def read_export(path: Path) -> Recording:
-    tables = tables_from(str(path), read_json(path))
+    tables = tables_from(str(path), read_json(path, MOST_TEXT_BYTES))
     return recording_from(path, tables, convention_of(tables))
 
 

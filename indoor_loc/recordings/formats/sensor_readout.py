@@ -27,6 +27,8 @@ _WIDTHS = {
     _ROTATION: 5,
     _POINT: 3,
 }
+STAMPED_ROW = re.compile(r'(?m)^[ "]*(?P<t>\d+)[ "]*[;,\t][ "]*(?P<inertial>0\b)?')
+STAMP_UNIT_S = 1e-9
 _ONE_SCAN_S = 1.0
 _ACCELERATION_ROW = re.compile(r"(?m)^ *\d+ ?([;,\t]) ?0( ?\1 ?-?\d+[.,][\dEe-]+){3}[ ;,\t]*$")
 

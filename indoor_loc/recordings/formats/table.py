@@ -46,7 +46,7 @@ def _numbers(values: Sequence[Any]) -> Array:
 def read_table(path: Path, header_word: str, warnings: list[str]) -> Table:
     """The header is the first row in which a name starts with that word. A file without one has no columns."""
     try:
-        text = read_text(path)
+        text = read_text(path, warnings=warnings)
     except EmptyFileError:
         return Table(str(path), {})
     for skipped, line in enumerate(text.split("\n", _MOST_TITLE_LINES)[:_MOST_TITLE_LINES]):

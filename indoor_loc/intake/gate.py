@@ -1,0 +1,75 @@
+"""The way in for live events, in the nodes and in `Localizer`."""
+
+from collections.abc import Collection
+from typing import Any
+
+from indoor_loc.events import (
+    EVENT_TOPICS,
+    Imu,
+    Likelihood,
+    Magnetic,
+    Pressure,
+    Restart,
+    Scan,
+    StartPose,
+    transmitter_id,
+)
+from indoor_loc.intake.clocks import Clocks
+from indoor_loc.intake.tally import Tally
+from indoor_loc.intake.units import UnitWatch
+from indoor_loc.intake.values import NOT_FINITE, flaw, is_finite, normalised, possible_readings
+
+_SENSORS = {Imu: "accelerometer", Magnetic: "magnetometer", Pressure: "barometer"}
+
+
+class Gate:
+    """What comes out is finite, possible, in SI units, and on one rising clock. The tally has the rest."""
+
+    def __init__(self, leads: Collection[str], tally: Tally) -> None:
+        self._tally = tally
+        self._units: dict[type, UnitWatch] = {kind: UnitWatch(sensor) for kind, sensor in _SENSORS.items()}
+        self._unused_start: StartPose | None = None
+        self.clocks = Clocks(leads, tally)
+
+    def take(self, event: Any) -> list[Any]:
+        """The events that are due now: mostly this one."""
+        if isinstance(event, Restart):
+            self._unused_start = None
+            return [*self.clocks.flush(), event]
+        if not (event := self._checked(event)):
+            return []
+        lead_t = self.clocks.lead_t
+        if isinstance(event, StartPose):  # its stamp does not count
+            self._unused_start = event
+            return [event]
+        due = self.clocks.take(event)
+        if self._unused_start and due and isinstance(due[0], Restart):
+            due.insert(1, self._unused_start)
+        elif lead_t > -float("inf") and self.clocks.lead_t > lead_t:
+            self._unused_start = None
+        return due
+
+    def _checked(self, event: Any) -> Any:
+        topic = EVENT_TOPICS[type(event)]
+        reason = "" if is_finite(event[:1] if isinstance(event, Scan) else event) else NOT_FINITE
+        if not reason and (watch := self._units.get(type(event))):
+            if verdict := watch.add(event.t, event[1:] if isinstance(event, Pressure) else event[1]):
+                self._tally.notices[f"{topic} unit"] = f"`{topic}`: {verdict}"
+            if watch.factor is None:
+                reason = "unit unknown"
+            elif watch.factor != 1:
+                event = _scaled(event, watch.factor)
+        if reason := reason or flaw(event):
+            self._tally.drop(topic, reason)
+            return None
+        if isinstance(event, Scan):
+            if not (possible := possible_readings(event)).all():
+                self._tally.drop(topic, "impossible reading", int((~possible).sum()))
+            kept = event.select(possible)
+            return type(event)(kept.t, tuple(map(transmitter_id, kept.ids)), *kept[2:])
+        return normalised(event) if isinstance(event, Likelihood) else event
+
+
+def _scaled(event: Any, factor: float) -> Any:
+    value = event[1] * factor if isinstance(event, Pressure) else tuple(axis * factor for axis in event[1])
+    return type(event)(event.t, value, *event[2:])

@@ -1,0 +1,95 @@
+"""Publishes sensor events no faster than the stages take them."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rosgraph_msgs.msg import Clock
+
+from indoor_loc.errors import IndoorLocError
+from indoor_loc.messages import seconds
+from indoor_loc.nodes.ros import ENCODER, TopicNode
+from indoor_loc.nodes.table import PROGRESS_PERIOD_S, SENSOR_TOPICS, STAGES
+
+# The first start compiles the kernels, which takes a while on a small board.
+_CONNECT_TIMEOUT_S = 180.0
+SETTLE_S = 1.0
+_CLOCK_PERIOD_S = 0.05
+_LARGEST_LEAD_S = 0.6
+_PATIENCE_S = 5.0
+
+
+def absent_stages(node: TopicNode) -> list[str]:
+    """A stage reports only once it is ready for its topics."""
+    reporting = {(info.node_namespace, info.node_name) for info in node.get_publishers_info_by_topic("/diagnostics")}
+    return [name for name in STAGES if (node.get_namespace(), name) not in reporting]
+
+
+class Feeder:
+    def __init__(self, node: TopicNode, on_sent: Callable[[str, float], None] = lambda *_: None) -> None:
+        self._node, self._on_sent = node, on_sent
+        # A walker's filter publishes `odom` itself, so that one is added only once it is known to be a robot's.
+        self._outputs = {topic: node.publisher_of(topic) for topic in {*SENSOR_TOPICS, "truth", "/clock"} - {"odom"}}
+        self._answered: dict[str, float] = {}
+        self._sent: dict[str, float] = {}
+        node.listen("progress", lambda header: self._answered.update({header.frame_id: seconds(header.stamp)}))
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor.add_node(node)
+
+    def connect(self) -> None:
+        if not self.wait(lambda: not absent_stages(self._node), _CONNECT_TIMEOUT_S):
+            raise IndoorLocError(f"these nodes are not running: {', '.join(absent_stages(self._node))}")
+        listeners = self._node.get_subscriptions_info_by_topic(self._node.resolve_topic_name("odom"))
+        if any(info.node_name == "filter" for info in listeners):
+            self._outputs["odom"] = self._node.publisher_of("odom")
+        self.wait(lambda: False, SETTLE_S)
+
+    def play(self, items: Iterable[tuple[str, Any]], rate: float) -> None:
+        """Events with their topics, in time order. A slow machine plays slower than asked."""
+        zero, clock_at, clock_t = math.nan, -math.inf, -math.inf
+        self._sent.clear()
+        self._answered.clear()
+        for topic, event in items:
+            if topic not in self._outputs:
+                continue
+            zero = time.monotonic() - event.t / rate if math.isnan(zero) else zero
+            while (ahead_s := zero + event.t / rate - time.monotonic()) > 0:
+                self._executor.spin_once(ahead_s) if ahead_s > _CLOCK_PERIOD_S else time.sleep(ahead_s)
+            if time.monotonic() - clock_at > _CLOCK_PERIOD_S or event.t - clock_t > PROGRESS_PERIOD_S:
+                self._outputs["/clock"].publish(Clock(clock=ENCODER.time(max(event.t, 0))))
+                self._let_stages_catch_up()
+                clock_at, clock_t = time.monotonic(), event.t
+                zero = max(zero, clock_at - event.t / rate - _CLOCK_PERIOD_S)
+            message = ENCODER.encode(topic, event)
+            if topic == "odom":
+                message.header.frame_id = ""  # whatever the filter calls it
+            self._outputs[topic].publish(message)
+            self._sent[topic] = event.t
+            self._on_sent(topic, event.t)
+        self._let_stages_catch_up()
+
+    def wait(self, condition: Callable[[], bool], timeout_s: float) -> bool:
+        deadline = time.monotonic() + timeout_s
+        while not condition():
+            if time.monotonic() > deadline:
+                return False
+            self._executor.spin_once(timeout_sec=0.02)
+        self._executor.spin_once(timeout_sec=0)
+        return True
+
+    def forget(self, stages: Iterable[str]) -> None:
+        """They are not waited for, until they answer again."""
+        for name in stages:
+            self._answered.pop(name, None)
+
+    def _let_stages_catch_up(self) -> None:
+        sources = {"wifi": "wifi/scan", "ble": "ble/scan", "filter": "odom" if "odom" in self._outputs else "imu/data"}
+
+        def behind() -> list[str]:
+            due = {name: self._sent.get(sources.get(name, "imu/data"), -math.inf) for name in self._answered}
+            return [name for name, t in self._answered.items() if t < due[name] - _LARGEST_LEAD_S]
+
+        if not self.wait(lambda: not behind(), _PATIENCE_S):
+            self.forget(behind())
