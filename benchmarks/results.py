@@ -4,6 +4,8 @@ import multiprocessing
 import os
 import random
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the cores go to separate sets
@@ -16,6 +18,7 @@ from indoor_loc.plans.reader import read_plan
 from indoor_loc.progress import silent
 from indoor_loc.recordings.reader import find_recordings, read_recording
 from indoor_loc.settings import Settings, SiteSettings
+from indoor_loc.simulation.faults import throttled, with_changed_radio
 from indoor_loc.site.site import Site
 from indoor_loc.survey.builder import assemble_site
 from indoor_loc.survey.walks import SurveyWalk, read_survey
@@ -23,6 +26,12 @@ from pages import replace_tables, table, with_interval
 from runs import SETS, without_motion_samples
 
 SHARES = {"all": 1, "a half": 2, "a quarter": 4, "a tenth": 10}
+FAULTS = {
+    "none": [list],
+    "a third of the access points gone, and 8 dB lower": [partial(with_changed_radio, seed=n) for n in range(3)],
+    "the same, and 3 % moved": [partial(with_changed_radio, seed=n, moved_share=0.03) for n in range(3)],
+    "a Wi-Fi scan only every 30 s": [partial(throttled, period_s=30)],
+}
 
 
 def thinned(walks: list[SurveyWalk], divisor: int) -> list[SurveyWalk]:
@@ -33,8 +42,8 @@ def thinned(walks: list[SurveyWalk], divisor: int) -> list[SurveyWalk]:
     return [walk for own in floors.values() for walk in random.Random(0).sample(own, max(round(len(own) / divisor), 1))]
 
 
-def measure(folder: Path) -> tuple[list[list[str]], list[str]]:
-    """The set's rows of the position table, and its column of the survey table."""
+def measure(folder: Path) -> tuple[list[list[str]], list[str], list[str]]:
+    """The set's rows of the position table, and its columns of the survey and fault tables."""
     survey = read_survey([folder / "survey"], Settings(), silent)[0]
 
     def build(walks: list[SurveyWalk], settings: Settings) -> Site:
@@ -44,9 +53,9 @@ def measure(folder: Path) -> tuple[list[list[str]], list[str]]:
     recordings = map(read_recording, find_recordings([folder / "test"]))
     tests = [(without_motion_samples(whole, recording, Settings()), recording.truth) for recording in recordings]
 
-    def errors(site: Site, smooth: bool) -> list[list[PointError]]:
+    def errors(site: Site, smooth: bool, fault: Callable = list) -> list[list[PointError]]:
         return [
-            point_errors(run_track(site, events, Settings(), 0, smooth), truth, site.plan, smooth)
+            point_errors(run_track(site, fault(events), Settings(), 0, smooth), truth, site.plan, smooth)
             for events, truth in tests
         ]
 
@@ -74,16 +83,21 @@ def measure(folder: Path) -> tuple[list[list[str]], list[str]]:
         minutes = sum(walk.known_points[-1].t - walk.known_points[0].t for walk in kept) / 60
         figures = summarize([error for walk in errors(site, False) for error in walk])
         column.append("{:.0f} min: {median_m:.1f} / {q75_m:.1f} / {floor_accuracy:.0%}".format(minutes, **figures))
-    return rows, column
+    faulty = []
+    for draws in FAULTS.values():
+        figures = summarize([error for fault in draws for walk in errors(whole, False, fault) for error in walk])
+        faulty.append("{median_m:.2f} / {q75_m:.1f} / {coverage:.0%}".format(**figures))
+    return rows, column, faulty
 
 
 def main(data: Path) -> None:
     with multiprocessing.get_context("spawn").Pool() as pool:
-        rows, columns = zip(*pool.map(measure, [data / name for name in SETS], chunksize=1), strict=True)
+        rows, columns, faulty = zip(*pool.map(measure, [data / name for name in SETS], chunksize=1), strict=True)
     head = ["set", "track", "points", "median", "q75", "mean", "q95", "right floor", "IPIN", "in the 95 % ellipse"]
     tables = {
         "position": table(head, [row for own in rows for row in own]),
         "survey": table(["survey", *SETS], list(zip(SHARES, *columns, strict=True))),
+        "faults": table(["fault", *SETS], list(zip(FAULTS, *faulty, strict=True))),
     }
     replace_tables(Path(__file__).parents[1] / "docs" / "results.md", tables)
 

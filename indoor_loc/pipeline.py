@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from indoor_loc import events
 from indoor_loc.activity.recognizer import ActivityRecognizer
-from indoor_loc.events import BleScan, Imu, Magnetic, Pose, Pressure, Restart, Scan, StartPose, Status
+from indoor_loc.events import EVENT_TOPICS, BleScan, Imu, Magnetic, Pose, Pressure, Restart, Scan, StartPose, Status
 from indoor_loc.filters.stage import FilterStage
 from indoor_loc.floors.tracker import FloorTracker
 from indoor_loc.intake.gate import Gate
@@ -108,10 +108,14 @@ class Localizer:
         self._pipeline = Pipeline(site, settings, seed)
         leads = ("odom",) if settings.filter.motion == "odometry" else ("imu/data", "step", "activity")
         self._gate = Gate(leads, self._pipeline.tally)
+        self._unheard: dict[type, None] = dict.fromkeys(
+            (events.Odometry, Scan) if "odom" in leads else (Imu, Magnetic, Pressure, Scan)
+        )
         self._t = 0.0
 
     def update(self, event: Input) -> list[Pose]:
         """The poses that this event gives rise to; mostly none or one."""
+        self._unheard.pop(type(event), None)
         return self._poses(self._gate.take(event))
 
     def run(self, inputs: Iterable[Input]) -> list[Pose]:
@@ -124,8 +128,9 @@ class Localizer:
 
     @property
     def warnings(self) -> list[str]:
-        """What was dropped, converted or moved so far."""
-        return self._pipeline.tally.warnings()
+        """What was dropped, converted or moved so far, and which sensors have been missing."""
+        missing = ", ".join(f"`{EVENT_TOPICS[kind]}`" for kind in self._unheard)
+        return self._pipeline.tally.warnings() + [f"nothing yet on {missing}"] * bool(missing)
 
     def _poses(self, due: list[Input]) -> list[Pose]:
         poses: list[Pose] = []

@@ -6,6 +6,8 @@ from hypothesis import settings
 
 from helpers import REAL_DATA, SAMPLES
 from indoor_loc.cli.main import main
+from indoor_loc.simulation.phone import simulate
+from indoor_loc.simulation.route import Route
 from indoor_loc.site.folder import load_site, save_site
 from indoor_loc.survey.builder import build_site
 
@@ -64,3 +66,17 @@ def page():
         yield page
         browser.close()
     assert not problems
+
+
+@pytest.fixture
+def rig(site_path):
+    from rig import new_rig
+
+    with new_rig(site_path) as made:
+        yield made
+
+
+@pytest.fixture(scope="session")
+def walk():
+    """Simulated: 34 s on floor 1, through a room. Tests change copies of it."""
+    return simulate(Route(8, 9, level=1).stand(2).visit(18, north=True).walk((30, 9)), 7, 25, truth_period_s=1.0)

@@ -12,6 +12,10 @@ import numpy as np
 import pytest
 from shapely.geometry import mapping
 
+from indoor_loc.evaluation.metrics import point_errors
+from indoor_loc.events import EVENT_TOPICS, Pose
+from indoor_loc.messages import TOPIC_TYPES, Encoder
+from indoor_loc.recordings.bag import new_bag, typestore
 from indoor_loc.site.field import likelihood_from
 from indoor_loc.survey.builder import build_site
 
@@ -76,3 +80,31 @@ def look(page, name):
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         if folder := os.environ.get("SCREENSHOTS"):
             page.screenshot(path=Path(folder, f"{name}-{width}.png"), full_page=True)
+
+
+def median_error_m(track, truth, site, since=-np.inf):
+    errors = point_errors(track, [point for point in truth if point.t >= since], site.plan)
+    return float(np.median([error.with_floors_m for error in errors]))
+
+
+def sigma_m(pose):
+    return float(np.sqrt(pose.cov_xx + pose.cov_yy))
+
+
+def write_messages(path, stamped_events, change=lambda topic, message: None):
+    """A bag of (time of receipt, event), in that order and unchecked."""
+    encoder = Encoder(typestore().types.__getitem__)
+    with new_bag(path) as bag:
+        for receipt_t, event in stamped_events:
+            topic = EVENT_TOPICS[type(event)]
+            change(topic, message := encoder.encode(topic, event))
+            bag.write(topic, receipt_t, typestore().serialize_cdr(message, TOPIC_TYPES[topic]))
+    return path
+
+
+def read_track(path):
+    return [Pose(*(row[k] if k == "floor" else float(row[k]) for k in Pose._fields)) for row in read_csv(path)]
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

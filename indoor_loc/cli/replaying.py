@@ -133,7 +133,7 @@ def ros_domain(may_be_chosen: bool = True) -> Iterator[int]:
     from indoor_loc.nodes.processes import private_domain
 
     chosen = os.environ.get("ROS_DOMAIN_ID") if may_be_chosen else None
-    if chosen and not chosen.isdigit():
+    if chosen and not chosen.isdecimal():
         raise IndoorLocError(f"ROS_DOMAIN_ID is {chosen!r}, expected a number")
     with nullcontext(int(chosen)) if chosen else private_domain() as domain:
         print(f"Starting the nodes on ROS_DOMAIN_ID={domain}.", file=sys.stderr)

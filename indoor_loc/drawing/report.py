@@ -9,7 +9,7 @@ from indoor_loc.evaluation.batch import Outcome
 from indoor_loc.evaluation.inspection import activity_spans, motion_of
 from indoor_loc.evaluation.metrics import point_errors, summarize
 from indoor_loc.events import Pose
-from indoor_loc.files.text import write_atomically
+from indoor_loc.files.replacing import write_atomically
 from indoor_loc.recordings.reader import read_recording
 from indoor_loc.settings import Settings
 from indoor_loc.site.plan import LINK_COLOURS, Plan

@@ -1,13 +1,11 @@
-"""The one place where users' text files are opened, unpacked, decoded and replaced."""
+"""The one place where users' text files are opened, unpacked and decoded."""
 
 import codecs
 import gzip
 import json
 import lzma
-import os
-import uuid
+import re
 import zlib
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +13,7 @@ import yaml
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.limits import (
+    BYTES_A_PART,
     FREE_EXPANSION_BYTES,
     MOST_EXPANSION,
     MOST_PLAN_BYTES,
@@ -30,7 +29,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
-
+# A backslash, a surrogate pair, or half of one, as a name that was cut short in the middle of an emoji has.
+_ESCAPES = re.compile(r"(?i)\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|(?P<half>\\ud[89a-f][0-9a-f]{2})")
 _MOST_ALIASES = 24
 _AS_WINDOWS_1252 = "indoor_loc.cp1252"
 
@@ -96,17 +96,26 @@ def check_size(path: Path, packed_bytes: int, unpacked_bytes: int, most_bytes: i
         raise IndoorLocError(f"{path}: it unpacks to over {MOST_EXPANSION} times its size, which is the limit")
 
 
+def check_parts(path: Path, count: int, most_bytes: int = MOST_PLAN_BYTES) -> None:
+    """Before parsing, because an empty list takes thirty times its text in memory."""
+    if count > (most := most_bytes // BYTES_A_PART):
+        raise IndoorLocError(f"{path}: it holds over {most:,} lists, objects or tags, which is the limit")
+
+
 def read_json(path: Path, most_bytes: int = MOST_PLAN_BYTES) -> Any:
+    """Every number fits a float, and every string can be written as UTF-8."""
+    text = read_text(path, False, most_bytes)
+    check_parts(path, text.count("[") + text.count("{"), most_bytes)
+    if "\\ud" in text or "\\uD" in text:
+        text = _ESCAPES.sub(lambda found: "\N{REPLACEMENT CHARACTER}" if found["half"] else found[0], text)
     try:
-        return json.loads(read_text(path, False, most_bytes))
+        return json.loads(text, parse_int=lambda digits: int(digits) if len(digits) < 100 else float(digits))
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the JSON is cut off" if cut_off else f"not valid JSON ({error.msg})"
         raise IndoorLocError(f"{path}:{error.lineno}: {cause}") from error
     except RecursionError as error:
         raise IndoorLocError(f"{path}: the JSON is nested too deeply") from error
-    except ValueError as error:
-        raise IndoorLocError(f"{path}: a number in the JSON has too many digits") from error
 
 
 class _PlainLoader(yaml.SafeLoader):
@@ -128,23 +137,6 @@ def read_yaml(path: Path, most_bytes: int = MOST_SETTINGS_BYTES) -> Any:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}:{mark.line + 1}" if mark else str(path)
         raise IndoorLocError(f"{place}: not valid YAML ({getattr(error, 'problem', error)})") from error
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """A failure leaves what was there."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise IndoorLocError(f"{path}: cannot be written ({error.strerror})") from error
 
 
 def _decode(data: bytearray, errors: str) -> str:

@@ -103,7 +103,9 @@ class FilterNode(StageNode):
             self._state_floor(self._stage.level, float(bool(event.z) or not had_level))
         elif self._stage.level != self._stated_level:
             self._state_floor(self._stage.level, 0.0)  # for a floor node that is restarted
-        if pose:
+        # While a robot's odometry speaks, each pose has one of its stamps, so that the transforms add up to it.
+        odometry = self._stage.wheels.latest if self._stage.wheels else None
+        if pose and not (odometry and 0 < pose.t - odometry.t < SILENT_LEAD_S):
             self.publish(pose)
         self._report(self._t)
 

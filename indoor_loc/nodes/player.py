@@ -1,5 +1,7 @@
 """The `player` node: publishes a recording with `/clock`, once the stages are listening, and then ends."""
 
+from typing import Any
+
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.messages import MAP_FRAME
 from indoor_loc.nodes.base import PackageNode
@@ -11,8 +13,8 @@ from indoor_loc.recordings.reader import read_recording
 
 
 class PlayerNode(PackageNode):
-    def __init__(self) -> None:
-        super().__init__(PLAYER)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(PLAYER, **options)
         if not self.parameters.bag:
             raise IndoorLocError("the player node needs the parameter `bag`")
         self._recording = recording = read_recording(self.parameters.bag)

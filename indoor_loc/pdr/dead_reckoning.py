@@ -43,6 +43,8 @@ class DeadReckoning:
         if t <= self._t:
             return None
         if (dt_s := t - self._t) > _LONGEST_SAMPLE_GAP_S:
+            if dt_s > _LONGEST_STEP_S:
+                self._heading.trust_compass_again()
             dt_s = _LONGEST_SAMPLE_GAP_S if self._recent else 0.0
         self._t = t
         self._recent.append((t, self._heading.update(sample, dt_s), self._heading.up, sample))

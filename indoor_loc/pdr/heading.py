@@ -36,6 +36,10 @@ class HeadingTracker:
     def on_magnetic(self, sample: Magnetic) -> None:
         self._magnetic = sample
 
+    def trust_compass_again(self) -> None:
+        """After a gap, in which the gyroscope missed the turns."""
+        self._compass_s = 0.0
+
     def update(self, sample: Imu, dt_s: float) -> tuple[float, float, float]:
         """The fields of `Headings`, which takes too long to make for each sample."""
         rate, compass_rad = sample.angular_rate, math.nan

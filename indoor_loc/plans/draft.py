@@ -9,8 +9,8 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.limits import MOST_FEATURES
-from indoor_loc.site.geometry import GRID_M, check_vertices, grown, merged, parse_geometry, projected
+from indoor_loc.plans.sizes import check_counts, vertex_count
+from indoor_loc.site.geometry import GRID_M, grown, merged, parse_geometry, projected
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.plan import Plan
 
@@ -103,8 +103,7 @@ def _rounded(geometry: BaseGeometry) -> dict[str, Any] | None:
 
 def listed_features(path: object, listed: list[Any]) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
     """Each with its number from 1, and its properties with keys in lower case."""
-    if len(listed) > MOST_FEATURES:
-        raise IndoorLocError(f"{path}: it has over {MOST_FEATURES:,} features, which is the limit")
+    check_counts(path, features=len(listed))
     for number, item in enumerate(listed, 1):
         if not isinstance(item, dict) or not isinstance(item.get("properties") or {}, dict):
             raise IndoorLocError(f"{path}: feature {number} is not a GeoJSON feature")
@@ -123,7 +122,7 @@ def foreign_features(path: object, document: Any, notes: list[str]) -> list[Fore
         geometry = item.get("geometry")
         if geometry is not None and not (isinstance(geometry, dict) and geometry.get("coordinates") == []):
             features.append(Foreign(where, properties | {"#": item.get("id")}, parse_geometry(geometry, where)))
-    check_vertices(path, [feature.geometry for feature in features])
+    check_counts(path, vertices=vertex_count([feature.geometry for feature in features]))
     if missing := len(listed) - len(features):
         notes.append(f"{path}: {missing} feature(s) ignored, because they have no geometry")
     return features

@@ -11,6 +11,7 @@ import shapely
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.plans.draft import Draft, Foreign
+from indoor_loc.plans.sizes import check_counts
 from indoor_loc.site.geometry import grown, merged, polygons
 from indoor_loc.site.plan import LINK_KINDS, floor_in_name, lowest_first
 
@@ -59,6 +60,7 @@ def read(path: Path, files: dict[Path, tuple[Any, list[Foreign]]], hints: Hints,
     else:
         notes.append(f"{path}: it names no `crs` and is not in degrees, so it is taken to be in metres")
     kinds, floors = _kinds(path, features, hints, notes), _floors(path, features, hints, notes)
+    check_counts(path, floors=len(set(floors)))
     for floor in set(floors) - {""}:
         here = [(kind, feature) for kind, on, feature in zip(kinds, floors, features, strict=True) if on == floor]
         _furnish(draft, floor, here)

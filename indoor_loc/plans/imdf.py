@@ -7,6 +7,7 @@ from typing import Any
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.files.text import read_json
 from indoor_loc.plans.draft import Draft, Foreign, foreign_features
+from indoor_loc.plans.sizes import check_counts
 
 _LINKS = {"stairs": "stairs", "steps": "stairs", "escalator": "escalator", "elevator": "lift"}
 _OPEN = {"walkway", "movingwalkway", "ramp", "footbridge", "lobby", "platform", "unenclosedarea", "steps", "escalator"}
@@ -39,6 +40,7 @@ def read(folder: Path) -> Draft:
     for feature in draft.from_degrees(found):
         typed[feature.properties["#type"]].append(feature)
     floors, names = _floors(typed["level"], language, draft.notes)
+    check_counts(folder, len(found), floors=len(names))
     furnished = set()
 
     for feature in (*typed["unit"], *typed["opening"], *typed["fixture"], *typed["kiosk"]):
@@ -53,7 +55,7 @@ def read(folder: Path) -> Draft:
             draft.add_area("obstacle", feature, floor=floor)
         else:
             floors[str(properties["#"])] = floor
-            furnished.add(str(properties["level_id"]))
+            furnished.add(str(properties.get("level_id")))
             draft.add_area("walkable" if category in _OPEN else "room", feature, floor=floor, name=name)
             if category in _LINKS:
                 draft.add_area(_LINKS[category], feature, floor=floor, name=name)

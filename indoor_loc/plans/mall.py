@@ -1,5 +1,6 @@
 """Plan folders of the Indoor Location Competition 2.0: one folder a floor."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.files.text import read_json
+from indoor_loc.plans.draft import listed_features
+from indoor_loc.plans.sizes import check_counts, vertex_count
 from indoor_loc.plans.stacking import Footprint, stack_links
 from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected, without_slivers
 from indoor_loc.site.georeference import Georeference
@@ -73,23 +76,25 @@ def _add_floor(plan: Plan, folder: Path) -> list[tuple[str, BaseGeometry]]:
 def _named_geometries(path: Path) -> list[tuple[str, BaseGeometry]]:
     document = read_json(path)
     features: Any = document.get("features") if isinstance(document, dict) else None
-    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+    if not isinstance(features, list):
         raise IndoorLocError(f"{path}: not a GeoJSON FeatureCollection")
     found: dict[tuple[str, BaseGeometry], None] = {}  # features are often listed twice
-    for number, feature in enumerate(features, 1):
+    for number, feature, properties in listed_features(path, features):
         if feature.get("geometry") is not None or number == 1:
-            label = str((feature.get("properties") or {}).get("name") or "")
+            label = str(properties.get("name") or "")
             found[label, parse_geometry(feature.get("geometry"), f"{path}: feature {number} {label!r}")] = None
     if not found:
         raise IndoorLocError(f"{path}: the plan has no features")
+    check_counts(path, vertices=vertex_count([geometry for _, geometry in found]))
     return list(found)
 
 
 def _frame(path: Path, outline: BaseGeometry) -> PlanFrame:
     """The floor's own coordinates span the outline's bounding box."""
     west, south, east, north = outline.bounds
-    try:
+    with suppress(KeyError, TypeError, ValueError):
         size = read_json(path)["map_info"]
-        return PlanFrame((east - west) / float(size["width"]), (north - south) / float(size["height"]), west, south)
-    except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
-        raise IndoorLocError(f"{path}: expected `map_info` with a `width` and a `height` in metres") from error
+        width_m, height_m = float(size["width"]), float(size["height"])
+        if 0.1 < width_m < 1e6 and 0.1 < height_m < 1e6:
+            return PlanFrame((east - west) / width_m, (north - south) / height_m, west, south)
+    raise IndoorLocError(f"{path}: expected `map_info` with a `width` and a `height` in metres")

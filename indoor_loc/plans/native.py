@@ -10,10 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import transmitter_id
-from indoor_loc.limits import MOST_FLOORS, WIDEST_SITE_M
+from indoor_loc.limits import WIDEST_SITE_M
 from indoor_loc.plans.draft import listed_features
+from indoor_loc.plans.sizes import check_counts, vertex_count
 from indoor_loc.plans.stacking import Footprint, stack_links
-from indoor_loc.site.geometry import check_vertices, grown, merged, parse_geometry, polygons, projected
+from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.plan import (
     LINK_KINDS,
@@ -135,9 +136,8 @@ def _features(path: Path, listed: list[Any], notes: list[str]) -> list[_Feature]
             features.append(_Feature(where, kind, properties, shapely.Polygon()))
         else:
             notes.append(f"{where}: ignored, because it has no geometry")
-    check_vertices(path, [feature.geometry for feature in features])
-    if sum(feature.kind == "floor" for feature in features) > MOST_FLOORS:
-        raise IndoorLocError(f"{path}: it has over {MOST_FLOORS} floors, which is the limit")
+    floors = sum(feature.kind == "floor" for feature in features)
+    check_counts(path, vertices=vertex_count([feature.geometry for feature in features]), floors=floors)
     return features
 
 

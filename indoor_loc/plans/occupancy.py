@@ -1,5 +1,6 @@
 """ROS `map_server` maps: a YAML file and a picture for each floor."""
 
+import os
 import re
 from pathlib import Path
 
@@ -50,7 +51,8 @@ def _free_space(path: Path) -> BaseGeometry:
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise IndoorLocError(f"{path}: expected `image`, `resolution` in metres and `origin` [x, y, yaw]") from error
     # A map that was saved on a robot often names a folder of that robot.
-    grey, opaque = _pixels(picture if picture.exists() else path.parent / picture.name)
+    is_there = os.path.exists(picture)  # noqa: PTH110 (Path.exists raises on a name that is too long)
+    grey, opaque = _pixels(picture if is_there else path.parent / picture.name)
     is_negated, mode = str(given.get("negate")).lower() in ("1", "true"), given.get("mode")
     occupancy = grey / 100 if mode == "raw" else grey / 255 if is_negated else 1 - grey / 255
     # 205 is what the map savers write for "unknown", even beside a threshold that would make it free.

@@ -8,7 +8,9 @@ from xml.etree import ElementTree
 import shapely
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.files.text import check_parts
 from indoor_loc.plans.draft import Draft, Foreign
+from indoor_loc.plans.sizes import check_counts
 from indoor_loc.site.geometry import grown
 
 _AREAS = {"room": "room", "area": "walkable", "corridor": "walkable", "wall": "obstacle", "column": "obstacle"}
@@ -31,6 +33,7 @@ def _tags(feature: Foreign) -> dict[str, str]:
 def xml_features(path: Path, text: str) -> list[Foreign]:
     if "<!ENTITY" in text:
         raise IndoorLocError(f"{path}: XML entities are not read; export the map again without them")
+    check_parts(path, text.count("<"))
     try:
         elements = [item for item in ElementTree.fromstring(text.lstrip()) if item.get("action") != "delete"]
         nodes = {e.get("id"): (float(e.attrib["lon"]), float(e.attrib["lat"])) for e in elements if e.tag == "node"}
@@ -38,9 +41,11 @@ def xml_features(path: Path, text: str) -> list[Foreign]:
         raise IndoorLocError(f"{path}: the XML is cut off or not valid ({error})") from error
     except (KeyError, ValueError) as error:
         raise IndoorLocError(f"{path}: a node has no `lat` and `lon`") from error
+    if wrong := [node for node, (lon, lat) in nodes.items() if not (abs(lon) <= 180 and abs(lat) <= 90)]:
+        raise IndoorLocError(f"{path}: node {wrong[0]} has a `lat` or `lon` that is not on Earth")
     refs = {e.get("id"): [nd.get("ref") for nd in e.iter("nd")] for e in elements if e.tag == "way"}
     ways = {way: [nodes[ref] for ref in own if ref in nodes] for way, own in refs.items()}
-    features = []
+    features, vertices = [], 0
     for element in elements:
         tags, own = {tag.get("k", ""): tag.get("v", "") for tag in element.iter("tag")}, element.get("id")
         geometry = None
@@ -60,6 +65,8 @@ def xml_features(path: Path, text: str) -> list[Foreign]:
             geometry = shapely.build_area(shapely.MultiLineString([xy for xy in rings if len(xy) > 1]))
         if tags and geometry:
             features.append(Foreign(f"{path}: {element.tag} {own}", tags, geometry))
+            vertices += shapely.get_num_coordinates(geometry)
+            check_counts(path, len(features), vertices)  # as they come: relations can repeat a way many times
     return features
 
 
@@ -84,6 +91,7 @@ def read(path: Path, features: list[Foreign], notes: list[str]) -> Draft:
     indoor = draft.from_degrees(indoor)
     found = [levels_of(f"{f.properties.get('level', '0')};{f.properties.get('repeat_on', '')}") for f in indoor]
     all_levels = sorted({level for levels in found for level in levels})
+    check_counts(path, features=sum(map(len, found)), floors=len(all_levels))
     for feature, levels in zip(indoor, found, strict=True):
         tags, floors = feature.properties, [f"{level:g}" for level in levels]
         if not levels:

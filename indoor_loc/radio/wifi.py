@@ -16,6 +16,7 @@ from indoor_loc.site.site import Site
 
 _QUALITY_RANGE_DBM = (-85.0, -70.0)
 _MANY_NETWORKS = 4
+_LATELY_SCANS = 60
 
 
 def scan_quality(rssi_dbm: Array) -> float:
@@ -36,7 +37,7 @@ class _Tables:
         self.scorer = Scorer(site, radio, settings)
         self.nearest = NearestFingerprints(site, scans) if settings.score == "neighbours" else None
         if self.transmitters:  # loads the kernels before the first real scan
-            self.scorer.score(np.zeros(1, np.int64), np.array([-50.0]))
+            self.scorer.score(np.zeros(1, np.int64), np.array([-50.0]), np.zeros(1, np.int64))
 
 
 _tables = lru_cache(maxsize=4)(_Tables)
@@ -50,6 +51,7 @@ class WifiLikelihood:
         self._settings = settings
         self._tables = _tables(site, settings)
         self._fresh = FreshReadings(settings)
+        self._unheard_scans = np.full(site.fingerprints.transmitter_count, _LATELY_SCANS)
         self.phone_offset = PhoneOffset()
 
     def reception(self, scan: Scan) -> Reception:
@@ -65,10 +67,14 @@ class WifiLikelihood:
             transmitters, rssi_dbm = transmitters[likely], rssi_dbm[likely]
         if not len(transmitters) or (quality := scan_quality(rssi_dbm)) < self._settings.lowest_quality:
             return None
+        self._unheard_scans += 1
+        self._unheard_scans[transmitters] = 0
         corrected_dbm = rssi_dbm - tables.biases_db[transmitters] - self.phone_offset.db
         values = tables.nearest.score(transmitters, corrected_dbm, self._settings) if tables.nearest else None
         if values is None:
-            values = tables.scorer.score(transmitters, corrected_dbm)
+            values = tables.scorer.score(
+                transmitters, corrected_dbm, np.flatnonzero(self._unheard_scans < _LATELY_SCANS)
+            )
         if self._settings.learn_phone_offset:
             self.phone_offset.update(tables.loudness.excess_db(int(values.argmax()), rssi_dbm))
         return likelihood_from(self._site, scan.t, measured_at(scan), values, quality, "wifi")

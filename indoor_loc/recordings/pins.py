@@ -7,7 +7,9 @@ from typing import Any
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Waypoint
-from indoor_loc.files.text import read_json, write_atomically
+from indoor_loc.files.replacing import write_atomically
+from indoor_loc.files.text import read_json
+from indoor_loc.intake.values import FARTHEST_M
 
 SUFFIX = ".pins.json"
 FORMAT_VERSION = 1
@@ -21,9 +23,9 @@ def pins_path(recording: Path) -> Path:
 def parse_pins(where: object, listed: Any) -> list[Waypoint]:
     try:
         pins = [Waypoint(float(pin["t"]), str(pin["floor"]), float(pin["x"]), float(pin["y"])) for pin in listed]
-        if all(math.isfinite(pin.t + pin.x + pin.y) for pin in pins):
+        if all(math.isfinite(pin.t) and math.hypot(pin.x, pin.y) < FARTHEST_M for pin in pins):
             return sorted(pins)
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError, OverflowError):
         pass
     raise IndoorLocError(f"{where}: `pins` must be a list, and each needs a `floor` and the numbers `t`, `x` and `y`")
 

@@ -1,4 +1,4 @@
-"""The raw signals of a simulated phone, held in front of a walker, with noise and bias."""
+"""The raw signals of a simulated phone, held in front of a walker, and of a wheeled robot, with noise and bias."""
 
 from pathlib import Path
 
@@ -54,6 +54,21 @@ def simulate(route: Route, seed: int = 0, rate_hz: float = 50.0, truth_period_s:
         wifi=simulate_scans(route, random),
         truth=_truth(route, truth_period_s),
     )
+
+
+def simulate_robot(route: Route, seed: int = 0, rate_hz: float = 20.0) -> Recording:
+    """Wi-Fi, and odometry from an arbitrary origin whose wheels are 3 % too large and whose heading drifts."""
+    random = np.random.default_rng(seed)
+    t = np.arange(1, int(route.duration_s * rate_hz)) / rate_hz
+    moves = np.diff(route.at(t)[:, :2] @ (1, 1j), prepend=complex(*route.knots[0][1:3]))
+    moving = np.abs(moves) > 1e-6
+    facing = gaussian_filter1d(np.interp(t, t[moving], np.unwrap(np.angle(moves[moving]))), 0.2 * rate_hz)
+    drift_rad = random.uniform(-np.pi, np.pi) + np.cumsum(
+        np.abs(moves) * 0.004 + random.normal(0, 0.001, len(t)) * moving
+    )
+    xy, yaw = np.cumsum(1.03 * moves * np.exp(1j * drift_rad)), np.angle(np.exp(1j * (facing + drift_rad)))
+    odometry = Series(t, np.column_stack([xy.real, xy.imag, np.zeros(len(t)), yaw]))
+    return Recording(Path("simulated"), odometry=odometry, wifi=simulate_scans(route, random), truth=_truth(route, 1.0))
 
 
 def _barometer(route: Route, random: np.random.Generator) -> Series:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import tempfile
 import zlib
 from pathlib import Path
@@ -16,6 +15,7 @@ from shapely.geometry import mapping, shape
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
+from indoor_loc.files.replacing import replace_folder
 from indoor_loc.files.text import read_json, read_yaml
 from indoor_loc.limits import MOST_PLAN_BYTES
 from indoor_loc.settings import SiteSettings
@@ -64,27 +64,10 @@ def save_site(site: Site, folder: Path) -> None:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=f".{target.name}-", dir=target.parent) as scratch:
-            new, old = Path(scratch, "new"), Path(scratch, "old")
-            _write(site, new)
-            if target.exists():
-                _keep_users_files(target, new)
-                target.rename(old)
-            try:
-                new.rename(target)
-            finally:
-                if old.exists() and not target.exists():
-                    old.rename(target)
+            _write(site, new := Path(scratch, "new"))
+            replace_folder(target, new)
     except OSError as error:
         raise IndoorLocError(f"{folder}: cannot write the site ({error.strerror or error})") from error
-
-
-def _keep_users_files(old: Path, new: Path) -> None:
-    for entry in old.iterdir():
-        if not (new / entry.name).exists():
-            if entry.is_dir() and not entry.is_symlink():
-                shutil.copytree(entry, new / entry.name, symlinks=True)
-            else:
-                shutil.copy2(entry, new / entry.name, follow_symlinks=False)
 
 
 def _write(site: Site, folder: Path) -> None:

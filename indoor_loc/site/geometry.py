@@ -10,7 +10,6 @@ from shapely.geometry import Polygon, shape
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.limits import MOST_VERTICES
 from indoor_loc.site.georeference import Georeference
 
 GRID_M = 0.001
@@ -35,11 +34,6 @@ def parse_geometry(geometry: Any, where: str) -> BaseGeometry:
     if parsed.is_empty or not (np.abs(shapely.get_coordinates(parsed)) < _LARGEST_COORDINATE).all():
         raise IndoorLocError(f"{where}: its coordinates are missing, not finite or beyond the Earth")
     return parsed
-
-
-def check_vertices(path: object, geometries: list[BaseGeometry]) -> None:
-    if geometries and shapely.get_num_coordinates(geometries).sum() > MOST_VERTICES:
-        raise IndoorLocError(f"{path}: it has over {MOST_VERTICES:,} vertices, which is the limit; simplify it")
 
 
 def projected(geometry: BaseGeometry, georeference: Georeference) -> BaseGeometry:

@@ -10,7 +10,8 @@ from typing import Any
 from PIL import Image, ImageOps
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.files.text import read_head, read_json, write_atomically
+from indoor_loc.files.replacing import write_atomically
+from indoor_loc.files.text import read_head, read_json
 from indoor_loc.plans import native
 from indoor_loc.plans.draft import Draft, draft_of
 from indoor_loc.plans.gis import Hints

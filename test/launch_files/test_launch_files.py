@@ -26,12 +26,15 @@ from std_msgs.msg import String
 
 from exports import pushed_batches, sensor_logger_rows
 from graph_checks import EXPECTED_TOPICS, poses_with_transforms, xyz, xyzw
-from helpers import ONE_FLOOR, TOUR
+from helpers import ONE_FLOOR, TOUR, median_error_m
 from indoor_loc.evaluation.metrics import point_errors, summarize
 from indoor_loc.messages import decode
 from indoor_loc.nodes.processes import private_domain
 from indoor_loc.nodes.ros import TopicNode
+from indoor_loc.recordings.bag import write_bag
 from indoor_loc.recordings.reader import read_recording
+from indoor_loc.simulation.phone import simulate_robot
+from indoor_loc.simulation.route import Route
 from pushing import push_and_follow
 
 
@@ -55,7 +58,25 @@ def replay(site_path):
 
 @launch_pytest.fixture
 def localize(site_path):
-    return include("localize.launch.py", site=site_path, namespace="alice", guide="true")
+    return include("localize.launch.py", site=site_path, namespace="alice", guide="true", use_respawn="true")
+
+
+@launch_pytest.fixture
+def robot(site_path, tmp_path, drive):
+    write_bag(drive, tmp_path / "bag")
+    (tmp_path / "robot.yaml").write_text(
+        "/**/filter: {ros__parameters: {global_frame_id: site, particles: 1000, set_initial_pose: true,"
+        " initial_pose: {x: 44, y: 9.0, z: 3.6, yaw: 3.14}}}"
+    )
+    options = {"namespace": "cart", "motion": "odometry", "one_process": "true", "rate": 8}
+    return include(
+        "replay.launch.py", site=site_path, bag=tmp_path / "bag", params_file=tmp_path / "robot.yaml", **options
+    )
+
+
+@pytest.fixture
+def drive():
+    return simulate_robot(Route(44, 9, level=1, speed_m_s=0.8).stand(2).visit(34, north=True).walk((8, 9)), 1)
 
 
 @pytest.fixture
@@ -78,6 +99,7 @@ def ros_context():
 
 
 def listen_until_the_player_ends(namespace="", goal_name=""):
+    """`truth/path` is the player's own topic."""
     messages = defaultdict(list)
     with ros_context() as context:
         node, executor = (
@@ -89,7 +111,7 @@ def listen_until_the_player_ends(namespace="", goal_name=""):
             node.listen(topic, messages[topic].append)
         goal = node.publisher_of("goal_name")
         deadline = time.monotonic() + 280
-        while not messages["location"] or node.count_publishers("/clock"):
+        while not messages["location"] or node.count_publishers(node.resolve_topic_name("truth/path")):
             assert time.monotonic() < deadline, "the replay did not finish"
             executor.spin_once(timeout_sec=0.1)
             if goal_name and len(messages["location"]) > 100 and goal.get_subscription_count():
@@ -136,3 +158,20 @@ def test_localize_follows_a_phone(site, port):
     walk = read_recording(ONE_FLOOR)
     pose = push_and_follow(f"http://127.0.0.1:{port}", "1234", pushed_batches(sensor_logger_rows(walk, "android")))
     assert (pose["x"], pose["y"]) == pytest.approx(site.plan.to_map(walk.truth[-1])[1:], abs=3)
+
+
+@pytest.mark.launch(fixture=robot)
+def test_a_robot_in_one_process_takes_its_parameter_file(site, drive):
+    messages = listen_until_the_player_ends("cart")
+    links = {(item.header.frame_id, item.child_frame_id) for tf in messages["/tf"] for item in tf.transforms}
+    assert links == {("site", "cart/odom")}
+    assert median_error_m([decode("location", message) for message in messages["location"]], drive.truth, site) < 1.5
+
+
+def test_a_misspelt_parameter_ends_a_replay_and_is_named(site_path, tmp_path):
+    (tmp_path / "bad.yaml").write_text("/**/filter: {ros__parameters: {particels: 100}}")
+    arguments = [f"site:={site_path}", f"bag:={TOUR}", f"params_file:={tmp_path / 'bad.yaml'}"]
+    ended = subprocess.run(
+        ["ros2", "launch", "indoor_loc", "replay.launch.py", *arguments], capture_output=True, text=True, timeout=200
+    )
+    assert "unknown parameter 'particels'; did you mean particles?" in ended.stdout + ended.stderr

@@ -15,6 +15,7 @@ from scipy.spatial.transform import Rotation
 from graph_checks import EXPECTED_TOPICS, poses_with_transforms, xyz, xyzw
 from helpers import ONE_FLOOR, ROOT, TOUR, median_distance_m, read_csv
 from indoor_loc.messages import TOPIC_TYPES
+from indoor_loc.nodes.processes import private_domain
 from indoor_loc.recordings.reader import read_recording
 
 COMMAND = [sys.executable, "-m", "indoor_loc"]
@@ -70,12 +71,46 @@ def test_the_frames_add_up_to_the_pose_and_odom_never_jumps(messages):
 
 
 def test_the_grid_filter_runs_in_the_same_node_and_shows_its_cells(site_path, tmp_path):
-    arguments = ["replay", site_path, ONE_FLOOR, "--rate", "8", "--method", "grottke", "--record", tmp_path / "bag"]
+    arguments = [
+        "replay",
+        site_path,
+        ONE_FLOOR,
+        "--rate",
+        "8",
+        "--method",
+        "grottke",
+        "--start-offset",
+        "10",
+        "--record",
+        tmp_path / "bag",
+    ]
     subprocess.run([*COMMAND, *arguments], check=True, timeout=400, env=ENVIRONMENT)
     grid = recorded(tmp_path / "bag")["grid"][-1]
+    assert read_recording(tmp_path / "bag").accelerometer.t[0] == pytest.approx(10, abs=0.1)
     row, column = divmod(grid.data.argmax(), grid.info.width)
     peak = xyz(grid.info.origin.position) + grid.info.resolution * np.array([column, row, 0])
     assert peak == pytest.approx((42, 4, 3.6), abs=3)  # where the walk ends
+
+
+def test_two_walkers_under_namespaces_get_the_tracks_that_they_get_alone(site_path, replayed, tmp_path):
+    def command(walk, name, *more):
+        return [*COMMAND, "replay", site_path, walk, "--rate", "8", "--out", tmp_path / f"{name}.csv", *more]
+
+    subprocess.run(command(ONE_FLOOR, "alone", "--one-process"), check=True, timeout=400, env=ENVIRONMENT)
+    with private_domain() as domain:
+        together = [
+            subprocess.Popen(
+                command(walk, name, "--namespace", name, "--one-process"),
+                env=ENVIRONMENT | {"ROS_DOMAIN_ID": str(domain)},
+            )
+            for name, walk in (("alice", TOUR), ("bob", ONE_FLOOR))
+        ]
+        assert [process.wait(400) for process in together] == [0, 0]
+    for name, alone in (("alice", replayed / "track.csv"), ("bob", tmp_path / "alone.csv")):
+        track, reference = read_csv(tmp_path / f"{name}.csv"), read_csv(alone)
+        assert len(track) == pytest.approx(len(reference), rel=0.2)
+        print(name, apart_m := median_distance_m(track, reference))
+        assert apart_m < 1
 
 
 def test_rviz_shows_topics_that_exist_with_their_own_types():

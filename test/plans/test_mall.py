@@ -1,25 +1,13 @@
-import json
-
 import pytest
-from shapely import box
-from shapely.geometry import mapping
 
 from indoor_loc.events import Waypoint
 from indoor_loc.plans.reader import read_plan
-
-
-def write_floor(folder, west, units):
-    """On the equator, in units of 1e-4 degrees: 11.132 m east and 11.057 m north."""
-    shapes = [("outline", (west, 0, 10, 5)), *units]
-    features = [{"properties": {"name": n}, "geometry": mapping(box(*(v / 1e4 for v in b)))} for n, b in shapes]
-    folder.mkdir()
-    (folder / "geojson_map.json").write_text(json.dumps({"features": features}))
-    (folder / "floor_info.json").write_text(json.dumps({"map_info": {"width": (10 - west) * 11.132, "height": 55.287}}))
+from plan_files import write_mall_floor
 
 
 def test_floors_line_up_through_degrees_and_stairs_join_them(tmp_path):
-    write_floor(tmp_path / "F1", 2, [("louti", (8, 0, 9, 1)), ("dianti", (4, 0, 5, 1))])
-    write_floor(tmp_path / "B1", 0, [("louti", (8, 0, 9, 1)), ("Tea shop", (0, 0, 5, 5))])
+    write_mall_floor(tmp_path / "F1", 2, [("louti", (8, 0, 9, 1)), ("dianti", (4, 0, 5, 1))])
+    write_mall_floor(tmp_path / "B1", 0, [("louti", (8, 0, 9, 1)), ("Tea shop", (0, 0, 5, 5))])
     plan = read_plan(tmp_path)
     assert plan.floor_names == ["B1", "F1"]
     assert plan.to_map(Waypoint(0.0, "F1", 1, 2)) == pytest.approx((1, 23.264, 2), abs=0.01)

@@ -4,12 +4,9 @@ import shutil
 import numpy as np
 import pytest
 
+from helpers import contents
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.site.folder import load_site, save_site
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture

@@ -23,6 +23,7 @@ _LOST_AFTER_FLOOR_CHANGE = 0.2
 _REDRAW_WHEN_LOST = 1e-4
 _SMALLEST_REDRAW = 0.02
 _MOST_M2_A_PARTICLE = 0.2
+_LOST_SPREAD_M = 6.0
 _BLIND_STEPS = 20
 _FINDING_REPEATABILITY = 0.3
 
@@ -198,6 +199,9 @@ class MeshFilter(Filter):
         self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
         self.cloud.placed_at[:] = t
         self._novelty.walk(sigma_m)
+        if sigma_m > _LOST_SPREAD_M:  # walls stop so wide a spread short, and the walker may have turned
+            self._lost_probability = max(self._lost_probability, 0.5 * bool(self._settings.lost_probability))
+            self._stepper.draw_errors(np.arange(len(self.cloud)))
         self._changed(t)
 
     def _changed(self, t: float) -> None:

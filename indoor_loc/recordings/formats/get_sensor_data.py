@@ -62,7 +62,7 @@ def _on_app_clock(app_s: Array, sensor_s: Array) -> Array:
 def _wifi_scans(log: LogRows) -> list[Scan]:
     numbers, rows = log.table("WIFI", (1, 2, -1))
     # Counted from the right, because an SSID can contain the separator. Older logs have no frequency.
-    id_columns = [-3 if row[-2].strip().isdigit() and len(row[-2]) < 8 else -2 for row in rows]
+    id_columns = [-3 if row[-2].strip().isdecimal() and len(row[-2]) < 8 else -2 for row in rows]
     frequency_mhz = [int(row[-2]) if column == -3 else 0 for row, column in zip(rows, id_columns, strict=True)]
     scans = group_scans(
         [row[column] for row, column in zip(rows, id_columns, strict=True)],
