@@ -48,20 +48,6 @@ def lap(seed: int, start_t: float) -> tuple[list, list[Waypoint]]:
     return items, [shifted(point, start_t) for point in recording.truth]
 
 
-def restart(name: str, processes: Processes, node: TopicNode, feeder: Feeder, missed: list) -> None:
-    def reporters() -> set[bytes]:
-        return {bytes(info.endpoint_gid) for info in node.get_publishers_info_by_topic("/diagnostics")}
-
-    before = reporters()
-    processes.running[name].kill()
-    processes.running[name].wait()
-    feeder.play(missed, 1000)
-    processes.start(name)
-    if not feeder.wait(lambda: bool(reporters() - before), 120):
-        sys.exit(f"the {name} node did not come back")
-    feeder.wait(lambda: False, 0.5)
-
-
 def soak(hours: float, site: Site, processes: Processes) -> tuple[dict[str, str], bool]:
     track: list[Location] = []
     feeder = Feeder(node := TopicNode("soak"))
@@ -76,8 +62,10 @@ def soak(hours: float, site: Site, processes: Processes) -> tuple[dict[str, str]
         killed_t = np.random.default_rng(len(memories_mb)).uniform(t + 10, items[-1][1].t - 40)
         if is_killed := bool(kills) and kills[0][0] < t:
             feeder.play([item for item in items if item[1].t < killed_t], 1000)
-            missed = [item for item in items if killed_t <= item[1].t < killed_t + _DOWN_S]
-            restart(kills.pop(0)[1], processes, node, feeder, missed)
+            processes.kill(name := kills.pop(0)[1])
+            feeder.play([item for item in items if killed_t <= item[1].t < killed_t + _DOWN_S], 1000)
+            processes.start(name)
+            feeder.connect()
         feeder.play([item for item in items if not is_killed or item[1].t >= killed_t + _DOWN_S], 1000)
         feeder.wait(lambda: False, 0.05)
         if ended := processes.ended():

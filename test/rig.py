@@ -1,5 +1,6 @@
 """The real nodes in the test's own process, talking over DDS."""
 
+import gc
 import time
 from collections import defaultdict
 from contextlib import contextmanager
@@ -126,3 +127,5 @@ def new_rig(site):
             for node in (rig.probe, *rig.nodes.values()):
                 node.destroy_node()
             context.try_shutdown()
+            rig.executor = None  # its unfinished round would keep the nodes in the DDS graph
+            gc.collect()

@@ -74,7 +74,7 @@ class Filter(ABC):
 
     def on_activity(self, activity: Activity) -> Pose | None:
         self.pass_unseen_time(activity.t)
-        if activity.activity != UNKNOWN_ACTIVITY:
+        if activity.activity not in (UNKNOWN_ACTIVITY, "walking"):  # a walker is seen only by the steps
             self._seen_at = activity.t
         if self._climb.on_activity(activity) and self._started:
             self._on_climb(activity.t)

@@ -11,20 +11,14 @@ from rosgraph_msgs.msg import Clock
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.messages import seconds
 from indoor_loc.nodes.ros import ENCODER, TopicNode
-from indoor_loc.nodes.table import PROGRESS_PERIOD_S, SENSOR_TOPICS, STAGES
+from indoor_loc.nodes.table import PROGRESS_PERIOD_S, SENSOR_TOPICS, STAGES, STAGES_SEEN
 
 # The first start compiles the kernels, which takes a while on a small board.
 _CONNECT_TIMEOUT_S = 180.0
-SETTLE_S = 1.0
+SETTLE_S = 0.5
 _CLOCK_PERIOD_S = 0.05
 _LARGEST_LEAD_S = 0.6
 _PATIENCE_S = 5.0
-
-
-def absent_stages(node: TopicNode) -> list[str]:
-    """A stage reports only once it is ready for its topics."""
-    reporting = {(info.node_namespace, info.node_name) for info in node.get_publishers_info_by_topic("/diagnostics")}
-    return [name for name in STAGES if (node.get_namespace(), name) not in reporting]
 
 
 class Feeder:
@@ -39,10 +33,21 @@ class Feeder:
         self._executor.add_node(node)
 
     def connect(self) -> None:
-        if not self.wait(lambda: not absent_stages(self._node), _CONNECT_TIMEOUT_S):
-            raise IndoorLocError(f"these nodes are not running: {', '.join(absent_stages(self._node))}")
+        """Waits until each stage has said that it sees all the others. The graph alone may list nodes that are dead."""
+        prefix = self._node.get_namespace().rstrip("/")
+        waiting = {f"{prefix}/{name}" for name in STAGES}
+
+        def on_report(message: Any) -> None:
+            for status in message.status:
+                if (STAGES_SEEN, str(len(STAGES))) in ((pair.key, pair.value) for pair in status.values):
+                    waiting.discard(status.name)
+
+        reports = self._node.listen("/diagnostics", on_report)
+        if not self.wait(lambda: not waiting, _CONNECT_TIMEOUT_S):
+            raise IndoorLocError(f"these nodes are not running: {', '.join(self._node.absent_stages() or waiting)}")
+        self._node.destroy_subscription(reports)
         listeners = self._node.get_subscriptions_info_by_topic(self._node.resolve_topic_name("odom"))
-        if any(info.node_name == "filter" for info in listeners):
+        if "odom" not in self._outputs and any(info.node_name == "filter" for info in listeners):
             self._outputs["odom"] = self._node.publisher_of("odom")
         self.wait(lambda: False, SETTLE_S)
 

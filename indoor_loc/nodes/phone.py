@@ -13,7 +13,6 @@ from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import EVENT_TOPICS
 from indoor_loc.messages import decode
 from indoor_loc.nodes.base import PackageNode
-from indoor_loc.nodes.feeder import absent_stages
 from indoor_loc.nodes.ros import ENCODER, run, spin
 from indoor_loc.nodes.table import PHONE, SENSOR_TOPICS
 from indoor_loc.recordings.push import Batch, PushedEvents
@@ -63,7 +62,7 @@ class PhoneNode(PackageNode):
         self._view.on_particles(np.array([(p.position.x, p.position.y, p.position.z) for p in message.poses]))
 
     def _publish_due(self) -> None:
-        self._has_begun = self._has_begun or not absent_stages(self)
+        self._has_begun = self._has_begun or not self.absent_stages()
         if not self._has_begun:
             return
         while self._view.starts:

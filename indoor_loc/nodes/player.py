@@ -36,7 +36,7 @@ class PlayerNode(PackageNode):
         self.get_logger().info(f"playing {recording.duration_s - given.start_offset:.0f} s at rate {given.rate:g}")
         while True:
             self._feeder.play(items, given.rate)
-            self._feeder.wait(lambda: False, SETTLE_S)
+            self._feeder.wait(lambda: False, 2 * SETTLE_S)
             if not given.loop:
                 return
 

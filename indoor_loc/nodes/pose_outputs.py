@@ -25,7 +25,7 @@ class PoseOutputs:
         topics = ("pose", "location", "fix/filtered", *["odom"] * (not is_robot), *["/tf"] * self._given.tf_broadcast)
         self._publishers = {topic: node.publisher_of(topic) for topic in topics}
         self._odometer = None if is_robot else Odometer()
-        self._base: Planar = (0.0, 0.0, 0.0, 0.0)  # in the odom frame
+        self._base: Planar | None = None if is_robot else (0.0, 0.0, 0.0, 0.0)  # in the odom frame
         self._correction: Planar | None = None  # the odom frame, in the map
         self._pose_t = self._odom_t = -math.inf
         self.frames = FrameTree()
@@ -46,12 +46,14 @@ class PoseOutputs:
         if pose.t <= self._pose_t:
             return False
         self._pose_t, frame = pose.t, self._given.global_frame_id
-        # map → odom is whatever carries the dead-reckoned pose onto the estimate.
-        x, y, z, yaw = self._base
-        cos, sin = math.cos(turn := pose.yaw - yaw), math.sin(turn)
-        self._correction = pose.x - (x * cos - y * sin), pose.y - (x * sin + y * cos), pose.z - z, turn
         self._publish_odometry(pose.t)
-        self._broadcast(pose.t + self._given.transform_tolerance, frame, self._given.odom_frame_id, self._correction)
+        if self._base:  # map → odom is whatever carries the dead-reckoned pose onto the estimate
+            x, y, z, yaw = self._base
+            cos, sin = math.cos(turn := pose.yaw - yaw), math.sin(turn)
+            self._correction = pose.x - (x * cos - y * sin), pose.y - (x * sin + y * cos), pose.z - z, turn
+            self._broadcast(
+                pose.t + self._given.transform_tolerance, frame, self._given.odom_frame_id, self._correction
+            )
         estimate = PoseWithCovarianceStamped(header=ENCODER.header(pose.t, frame))
         estimate.pose.pose = ENCODER.pose(pose.x, pose.y, pose.z, pose.yaw)
         spread = [pose.cov_xx, pose.cov_xy, pose.cov_xy, pose.cov_yy, _HEIGHT_VARIANCE_M2, yaw_variance]
@@ -67,13 +69,13 @@ class PoseOutputs:
 
     def transform_to_map(self, frame: str) -> Transform | None:
         given = self._given
-        if self._correction:
+        if self._correction and self._base:
             self.frames.add(given.global_frame_id, given.odom_frame_id, planar_transform(*self._correction))
             self.frames.add(given.odom_frame_id, given.base_frame_id, planar_transform(*self._base))
         return self.frames.between(given.global_frame_id, frame)
 
     def _publish_odometry(self, t: float) -> None:
-        if not self._odometer or t <= self._odom_t:
+        if not (self._odometer and self._base) or t <= self._odom_t:
             return
         self._odom_t, frames = t, (self._given.odom_frame_id, self._given.base_frame_id)
         odometry = OdometryMessage(header=ENCODER.header(t, frames[0]), child_frame_id=frames[1])

@@ -67,17 +67,20 @@ class Processes:
         # Away from the working directory, where a checkout could hide the installed package.
         self.running[name] = subprocess.Popen(command, env=self._environment, cwd=self._scratch, stdout=output)
 
+    def kill(self, name: str) -> None:
+        self.running[name].kill()
+        self.running[name].wait()
+
     def ended(self) -> dict[str, int]:
         return {name: process.returncode for name, process in self.running.items() if process.poll() is not None}
 
     def stop(self) -> None:
         for process in self.running.values():
             process.terminate()
-        for process in self.running.values():
+        for name, process in self.running.items():
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_STOP_TIMEOUT_S)
-            process.kill()
-            process.wait()
+            self.kill(name)
 
 
 @contextmanager

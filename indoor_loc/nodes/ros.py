@@ -21,7 +21,7 @@ from rclpy.subscription import Subscription
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.limits import QUEUE_LENGTH
 from indoor_loc.messages import TOPIC_TYPES, Encoder
-from indoor_loc.nodes.table import LATCHED_TOPICS, SENSOR_TOPICS
+from indoor_loc.nodes.table import LATCHED_TOPICS, SENSOR_TOPICS, STAGES
 
 if importlib.util.find_spec("tf2_msgs") is None:
     sys.path.append(str(Path(__file__).parents[1] / "_generated"))  # built by pip, where ROS has none
@@ -51,6 +51,11 @@ class TopicNode(Node):
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
         """By the machine's steady clock, which neither pauses nor jumps with a bag."""
         self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def absent_stages(self) -> list[str]:
+        """A stage has its publisher of diagnostics only once it is ready for its topics."""
+        found = {(info.node_namespace, info.node_name) for info in self.get_publishers_info_by_topic("/diagnostics")}
+        return [name for name in STAGES if (self.get_namespace(), name) not in found]
 
     def now_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1e9

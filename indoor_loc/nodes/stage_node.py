@@ -14,7 +14,7 @@ from indoor_loc.messages import decode, seconds
 from indoor_loc.nodes.base import PackageNode
 from indoor_loc.nodes.declaring import declare
 from indoor_loc.nodes.ros import ENCODER
-from indoor_loc.nodes.table import PROGRESS_PERIOD_S, STAGES
+from indoor_loc.nodes.table import PROGRESS_PERIOD_S, STAGES, STAGES_SEEN
 
 Handlers = dict[str, Callable[[Any], Any]]
 
@@ -56,6 +56,7 @@ class StageNode(PackageNode):
     def tick(self) -> None:
         if time.monotonic() - self.led_at_s > SILENT_LEAD_S:
             self._handle(self.gate.clocks.flush())
+        self.health.values[STAGES_SEEN] = len(STAGES) - len(self.absent_stages())
         super().tick()
 
     def _receive(self, topic: str, message: Any) -> None:

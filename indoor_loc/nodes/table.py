@@ -24,6 +24,7 @@ STAGES = {
 }
 ROBOT_FILTER = Stage(("odom",), ("activity", *STAGES["filter"].others), "location")
 PROGRESS_PERIOD_S = 0.2
+STAGES_SEEN = "stages seen"  # a key of each stage's diagnostics
 LOCALIZER = "localizer"  # all the stages in one process
 PLAYER = "player"
 GUIDE = "guide"

@@ -40,6 +40,8 @@ class Wheels:
 
     def carried(self, pose: Pose, to_map_rad: float) -> Pose:
         """From the filter's pose at the last step to the robot's present one."""
+        if self._reported_t == -math.inf:  # no step has tied the two frames together yet
+            return pose
         way = self._unspent * cmath.rect(1, to_map_rad)
         yaw = math.remainder(self._yaw + to_map_rad, math.tau)
         return pose._replace(x=pose.x + way.real, y=pose.y + way.imag, yaw=yaw)

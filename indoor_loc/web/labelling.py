@@ -21,8 +21,7 @@ _SMALLEST_TURN_RAD = math.radians(40)
 def describe_walk(recording: Recording) -> dict[str, Any]:
     """`track` holds t, x and y. A moment with an `until` is a stop."""
     steps, activities = motion_of(recording, Settings())
-    stamps = recording.stamps().values()
-    first_t, last_t = float(min(t[0] for t in stamps)), float(max(t[-1] for t in stamps))
+    first_t, last_t = recording.span()
     places = [0j, *accumulate(cmath.rect(step.length_m, step.heading_rad) for step in steps)]
     track = [[t, z.real, z.imag] for t, z in zip([first_t, *(step.t for step in steps)], places, strict=True)]
     moments = [{"t": t, "label": f"note: {text}"} for t, text in recording.annotations] + _turns(track)

@@ -88,23 +88,16 @@ def test_each_node_can_be_killed_and_restarted_mid_walk(site_path, site):
         play(0, 15)
         for number, name in enumerate(STAGES):
             killed_t = 15 + 33 * number
-            processes.running[name].kill()
-            processes.running[name].wait()
-            known = {bytes(info.endpoint_gid) for info in node.get_publishers_info_by_topic("/diagnostics")}
+            processes.kill(name)
+            play(killed_t, killed_t + 5)  # which it misses
             processes.start(name)
-            play(killed_t, killed_t + 5)  # which it misses, while it starts
-            assert feeder.wait(lambda known=known: has_new_reporter(node, known), 120)
-            feeder.wait(lambda: False, 0.5)
+            feeder.connect()
             play(killed_t + 5, killed_t + 33)
             truth = [point for point in recording.truth if killed_t + 19 <= point.t < killed_t + 32]
             assert median_error_m(track, truth, site) < 2, name
             assert processes.ended() == {}
         node.destroy_node()
         context.shutdown()
-
-
-def has_new_reporter(node, known):
-    return any(bytes(info.endpoint_gid) not in known for info in node.get_publishers_info_by_topic("/diagnostics"))
 
 
 def test_nodes_on_different_sites_give_an_error_and_no_position(rig, walk, tmp_path, capfd):

@@ -7,7 +7,7 @@ from rosgraph_msgs.msg import Clock
 from helpers import SAMPLES, median_error_m, read_track, sigma_m, write_messages
 from indoor_loc.api import Localizer, read_recording
 from indoor_loc.evaluation.inspection import motion_of
-from indoor_loc.events import EVENT_TOPICS, Imu, Magnetic, Pressure, Scan, StartPose, Step, shifted
+from indoor_loc.events import EVENT_TOPICS, Activity, Imu, Magnetic, Pressure, Scan, StartPose, Step, shifted
 from indoor_loc.files.text import read_text
 from indoor_loc.intake.gate import Gate
 from indoor_loc.intake.tally import Tally
@@ -186,3 +186,11 @@ def test_while_live_sensors_are_silent_the_pose_widens_and_the_status_says_so(ri
     rig.spin(0.1)
     assert sigma_m(rig.track[-1]) > 3 * sigma_m(last)
     assert (state, rig.status.state, "silent" in rig.status.detail) == ("tracking", "unreliable", True)
+
+
+def test_while_a_walker_sends_no_steps_uncertainty_grows(site):
+    def spread_m(activity):
+        reports = [Activity(n / 4, activity, 0.0) for n in range(1, 33)]
+        return sigma_m(Localizer(site).run([StartPose(0, 24, 9, 3.6, 0, 0.5, 0.2), Step(0.1, 0.7, 0.0), *reports])[-1])
+
+    assert spread_m("walking") > 1.5 * spread_m("standing")

@@ -111,7 +111,7 @@ def listen_until_the_player_ends(namespace="", goal_name=""):
             node.listen(topic, messages[topic].append)
         goal = node.publisher_of("goal_name")
         deadline = time.monotonic() + 280
-        while not messages["location"] or node.count_publishers(node.resolve_topic_name("truth/path")):
+        while len(messages["location"]) < 10 or node.count_publishers(node.resolve_topic_name("truth/path")):
             assert time.monotonic() < deadline, "the replay did not finish"
             executor.spin_once(timeout_sec=0.1)
             if goal_name and len(messages["location"]) > 100 and goal.get_subscription_count():

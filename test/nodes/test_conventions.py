@@ -92,6 +92,13 @@ def test_a_robot_that_starts_in_reverse_keeps_its_stated_yaw(rig):
     )
 
 
+def test_before_any_odometry_a_robot_has_its_stated_pose_and_no_transform(rig):
+    start = {"initial_pose.x": 30, "initial_pose.y": 9.0, "initial_pose.yaw": 2.0}
+    rig.listen("/tf", "location").start("filter", "floor", motion="odometry", set_initial_pose=True, **start)
+    assert rig.until(lambda: rig.track)[0].yaw == pytest.approx(2, abs=0.1)
+    assert transforms(rig) == []
+
+
 def test_a_namespace_gets_its_own_frames_unless_they_are_named(rig, walk):
     rig.start("filter", namespace="alice", odom_frame_id="wheels", transform_tolerance=0.25, set_initial_pose=True)
     steps = rig.probe.create_publisher(message_class(TOPIC_TYPES["step"]), "alice/step", 10)

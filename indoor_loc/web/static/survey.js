@@ -5,7 +5,7 @@ import { begin, map } from "./view.js";
 
 const thinLayer = L.layerGroup().addTo(map);
 const walkLayer = L.layerGroup().addTo(map);
-let walk = null, thin = null, chosen = null, anchor = [0, 0], saving = Promise.resolve(), unsaved = 0;
+let walk = null, thin = null, chosen = null, anchor = [0, 0], saving = Promise.resolve(), unsaved = 0, openings = 0;
 
 const minus = (a, b) => [a[0] - b[0], a[1] - b[1]];
 const times = (a, b) => [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
@@ -80,12 +80,13 @@ function choose(moment) {
 }
 
 async function openWalk(name) {
+  const opening = (openings += 1);
   begin(null);
   walk = null;
   showWalk();
   await Promise.allSettled([whenSaved(), saving]);
   const found = { ...(await ask("/api/walk", undefined, { name })), name };
-  if (name !== $("recording").value) return;
+  if (opening !== openings) return; // an older answer would undo the pins set since
   walk = found;
   const known = new Set(walk.moments.flatMap(({ t, until }) => [t, until]));
   walk.moments.push(...walk.pins.filter(({ t }) => !known.has(t)).map(({ t }) => ({ t, label: "pin" })));
