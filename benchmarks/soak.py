@@ -59,7 +59,10 @@ def soak(hours: float, site: Site, processes: Processes) -> tuple[dict[str, str]
     errors, recoveries_m, memories_mb, t, began = [], [], [], 0.0, time.monotonic()
     while t < 3600 * hours:
         items, truth = lap(len(memories_mb), t)
-        killed_t = np.random.default_rng(len(memories_mb)).uniform(t + 10, items[-1][1].t - 40)
+        # There is no truth on stairs or in the lift, so the kill comes 20 s before a stretch that has it.
+        stretches = [truth[n : n + 12] for n in range(30, len(truth) - 12) if truth[n + 11].t - truth[n].t < 11.5]
+        after = stretches[np.random.default_rng(len(memories_mb)).integers(len(stretches))]
+        killed_t = after[1].t - _RECOVERY_S  # the first point of a list is not scored
         if is_killed := bool(kills) and kills[0][0] < t:
             feeder.play([item for item in items if item[1].t < killed_t], 1000)
             processes.kill(name := kills.pop(0)[1])
@@ -72,7 +75,6 @@ def soak(hours: float, site: Site, processes: Processes) -> tuple[dict[str, str]
             sys.exit(f"died by itself: {ended}")
         errors += point_errors(track, truth, site.plan)
         if is_killed:
-            after = [point for point in truth if 0 <= point.t - killed_t - _RECOVERY_S + 1 < 11]
             recoveries_m.append(np.median([error.with_floors_m for error in point_errors(track, after, site.plan)]))
         memories_mb.append([psutil.Process(own.pid).memory_info().rss / 1e6 for own in processes.running.values()])
         t, track[:] = items[-1][1].t, track[-1:]

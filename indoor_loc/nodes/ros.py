@@ -5,6 +5,7 @@ import importlib.util
 import sys
 from array import array
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -68,10 +69,18 @@ def _qos(topic: str) -> QoSProfile:
 
 
 def spin(*nodes: Node) -> None:
-    executor = SingleThreadedExecutor()
-    for node in nodes:
+    """Until one fails. Each has its own executor, because a shared one takes nearly twice the processor."""
+    executors = [SingleThreadedExecutor() for _ in nodes]
+    for executor, node in zip(executors, nodes, strict=True):
         executor.add_node(node)
-    executor.spin()
+    if len(executors) == 1:
+        return executors[0].spin()
+    with ThreadPoolExecutor(len(executors)) as pool:
+        try:
+            next(as_completed([pool.submit(executor.spin) for executor in executors])).result()
+        finally:
+            for executor in executors:
+                executor.shutdown()
 
 
 def run(work: Callable[[], None]) -> None:
