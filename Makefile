@@ -8,7 +8,7 @@ demo: $(INSTALLED)
 	$(BIN)/indoor-loc demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

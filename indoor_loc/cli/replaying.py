@@ -53,17 +53,12 @@ def replay(
     """Play a recording through the ROS 2 nodes."""
     from indoor_loc.evaluation.track_file import write_track
     from indoor_loc.recordings.reader import read_recording
-    from indoor_loc.site.folder import load_site
 
-    load_site(site_path)  # one clear error here, and not one from each node
     settings, recording = settings_from(method, config, overrides), read_recording(path)
     warn(recording.warnings)
-    _require_nodes()
+    check_before_starting(site_path, out)
     from indoor_loc.nodes.recorder import Keep
 
-    if out:  # found out now, and not after the whole replay
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.open("a").close()
     graph = _graph(site_path, settings, seed, bag=str(path.resolve()), rate=rate, start_offset=start_offset)
     graph = graph._replace(namespace=namespace, one_process=one_process)
     result = _play(graph, Keep(bag=record), recording, may_choose_domain=True)
@@ -116,6 +111,17 @@ def demo(
     print(f"The picture is {out / 'demo.png'}")
 
 
+def check_before_starting(site: Path, track: Path | None) -> None:
+    """One clear error now, and not one from each node or one at the very end."""
+    from indoor_loc.site.folder import load_site
+
+    load_site(site)
+    _require_nodes()
+    if track:
+        track.parent.mkdir(parents=True, exist_ok=True)
+        track.open("a").close()
+
+
 def _require_nodes() -> None:
     try:
         for module in ("rclpy", "indoor_loc.msg"):
@@ -129,7 +135,6 @@ def _require_nodes() -> None:
 
 @contextmanager
 def ros_domain(may_be_chosen: bool = True) -> Iterator[int]:
-    _require_nodes()
     from indoor_loc.nodes.processes import private_domain
 
     chosen = os.environ.get("ROS_DOMAIN_ID") if may_be_chosen else None

@@ -23,7 +23,7 @@ from indoor_loc.cli.options import (
     hints_from,
     settings_from,
 )
-from indoor_loc.cli.replaying import ros_domain
+from indoor_loc.cli.replaying import check_before_starting, ros_domain
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
 
@@ -72,13 +72,9 @@ def live(
 ) -> None:
     """Follow a phone that runs Sensor Logger, through the ROS 2 nodes. Ctrl-C ends."""
     from indoor_loc.evaluation.track_file import write_track
-    from indoor_loc.site.folder import load_site
 
-    load_site(site_path)  # one clear error here, and not one from each node
     settings = settings_from(method, config, overrides)
-    if out:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.open("a").close()
+    check_before_starting(site_path, out)
     with ros_domain() as domain:
         from indoor_loc.nodes.processes import Graph, stage_parameters
         from indoor_loc.nodes.recorder import Keep

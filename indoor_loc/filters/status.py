@@ -5,7 +5,7 @@ import math
 from indoor_loc.events import Activity, Likelihood, Odometry, Pose, Reception, StartPose, Status, Step
 from indoor_loc.settings import FilterSettings
 
-STATES = UNKNOWN, LOCATING, TRACKING, UNRELIABLE = "unknown", "locating", "tracking", "unreliable"
+UNKNOWN, LOCATING, TRACKING, UNRELIABLE = "unknown", "locating", "tracking", "unreliable"
 _FIELDS_FOR_A_FIX = 3
 _STEPS_FOR_A_FIX = 30  # where only walls and the magnetic map speak
 _SILENT_MOTION_S = 3.0

@@ -11,7 +11,7 @@ from indoor_loc.intake.tally import Tally
 from indoor_loc.limits import QUEUE_LENGTH
 
 JUMP_BACK_S = 5.0
-_SKEW_S = 15.0
+SKEW_S = 15.0
 _PATIENCE_S = 5.0
 _MOST_SOURCES = 100
 # Of these, two with one stamp are one sample sent twice. Two scans or fields may well share a stamp.
@@ -68,15 +68,15 @@ class Clocks:
 
     def _lead(self, stream: _Stream, event: Any) -> list[Any]:
         leap, stream.leap = stream.leap, None
-        if event.t < stream.t or -math.inf < self.lead_t < event.t - _SKEW_S:
-            if leap is None or not 0 < event.t - leap.t < _SKEW_S:  # one wild stamp must not cost the fix
+        if event.t < stream.t or -math.inf < self.lead_t < event.t - SKEW_S:
+            if leap is None or not 0 < event.t - leap.t < SKEW_S:  # one wild stamp must not cost the fix
                 if leap:
                     self._tally.drop(stream.topic, "wild stamp")
                 stream.leap = event
                 return []
             if leap.t < stream.t:
                 return self._restart(stream, leap, event)
-        elif self.lead_t == -math.inf and self._passed_t > event.t + _SKEW_S:
+        elif self.lead_t == -math.inf and self._passed_t > event.t + SKEW_S:
             self._forget()  # what came so far was on a clock that runs ahead
             return [Restart(event.t), *self.take(event)]
         if leap and stream.t < leap.t < event.t:
@@ -93,11 +93,11 @@ class Clocks:
         held, self._held, due = self._held, [], []
         for stream, waiting in held:
             stream.waiting_since = math.inf
-            due += self._place(stream, waiting, self.lead_t + _SKEW_S)
+            due += self._place(stream, waiting, self.lead_t + SKEW_S)
         return [*self._passed(due), event]
 
     def _follow(self, stream: _Stream, event: Any) -> list[Any]:
-        if isinstance(event, events.FloorEstimate) and not self.lead_t < event.t <= self.lead_t + _SKEW_S:
+        if isinstance(event, events.FloorEstimate) and not self.lead_t < event.t <= self.lead_t + SKEW_S:
             return [event]  # a state, which holds however old it is
         if self._is_lead_silent and event.t < stream.t - JUMP_BACK_S:
             return self._restart(stream, event)
@@ -115,10 +115,10 @@ class Clocks:
 
     def _place(self, stream: _Stream, event: Any, latest_t: float) -> list[Any]:
         """Gives, holds or drops it."""
-        if abs(event.t - self.lead_t) <= _SKEW_S:
+        if abs(event.t - self.lead_t) <= SKEW_S:
             stream.offset_s = 0.0
         t = event.t + stream.offset_s
-        if not self.lead_t - _SKEW_S <= t <= latest_t:
+        if not self.lead_t - SKEW_S <= t <= latest_t:
             stream.doubted_at = min(stream.doubted_at, self.lead_t)
             if self.lead_t - stream.doubted_at < 1:
                 self._tally.drop(stream.topic, "stamp far from the other sensors'")

@@ -101,6 +101,11 @@ def _rounded(geometry: BaseGeometry) -> dict[str, Any] | None:
     return None if rounded.is_empty else mapping(rounded)
 
 
+def text_of(value: Any) -> str:
+    """A property as a name: a GIS writes floor 2 as 2.0."""
+    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value).strip()
+
+
 def listed_features(path: object, listed: list[Any]) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
     """Each with its number from 1, and its properties with keys in lower case."""
     check_counts(path, features=len(listed))

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.plans.draft import Draft, Foreign
+from indoor_loc.plans.draft import Draft, Foreign, text_of
 from indoor_loc.plans.sizes import check_counts
 from indoor_loc.site.geometry import grown, merged, polygons
 from indoor_loc.site.plan import LINK_KINDS, floor_in_name, lowest_first
@@ -88,10 +88,6 @@ def _in_degrees(path: Path, crs: Any, features: list[Foreign]) -> list[Any]:
     return list(moved)
 
 
-def _text(value: Any) -> str:
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value).strip()
-
-
 def _kind_of(value: str, hints: Hints) -> str:
     if mapped := {key.casefold(): kind for key, kind in hints.kinds.items()}.get(value.casefold()):
         return mapped
@@ -110,7 +106,7 @@ def _keys(path: Path, features: list[Foreign], stated: str) -> list[str]:
 def _kinds(path: Path, features: list[Foreign], hints: Hints, notes: list[str]) -> list[str]:
     """By the property that has the most known values of the most kinds. A file's name counts as one."""
     values = {
-        key: [_text(f.properties.get(key)) for f in features] for key in _keys(path, features, hints.kind_property)
+        key: [text_of(f.properties.get(key)) for f in features] for key in _keys(path, features, hints.kind_property)
     }
     values |= {} if hints.kind_property else {"the file's name": [f.properties["#file"] for f in features]}
     known = {value: _kind_of(value, hints) for own in values.values() for value in set(own)}
@@ -136,7 +132,7 @@ def _floors(path: Path, features: list[Foreign], hints: Hints, notes: list[str])
     keys = [
         key for key in _keys(path, features, hints.floor_property) if hints.floor_property or _FLOOR_KEYS.fullmatch(key)
     ]
-    columns = {key: [_text(feature.properties.get(key)) for feature in features] for key in keys}
+    columns = {key: [text_of(feature.properties.get(key)) for feature in features] for key in keys}
     if columns and any(floors := columns[key := max(columns, key=lambda key: sum(map(bool, columns[key])))]):
         notes.append(
             f"floors were read from `{key}`"
@@ -155,7 +151,9 @@ def _furnish(draft: Draft, floor: str, features: list[tuple[str, Foreign]]) -> N
     walls = [feature.geometry for kind, feature in features if kind == "wall" and feature.geometry.length]
     for kind, feature in features:
         geometry = feature.geometry
-        name = next((_text(v) for key, v in feature.properties.items() if _NAME_KEYS.fullmatch(key) and _text(v)), "")
+        name = next(
+            (text_of(v) for key, v in feature.properties.items() if _NAME_KEYS.fullmatch(key) and text_of(v)), ""
+        )
         if kind in ("door", "wall"):
             if kind == "door" or geometry.length:
                 # A door's leaf is often drawn thinner than its wall.

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import transmitter_id
 from indoor_loc.limits import WIDEST_SITE_M
-from indoor_loc.plans.draft import listed_features
+from indoor_loc.plans.draft import listed_features, text_of
 from indoor_loc.plans.sizes import check_counts, vertex_count
 from indoor_loc.plans.stacking import Footprint, stack_links
 from indoor_loc.site.geometry import grown, merged, parse_geometry, polygons, projected
@@ -41,7 +41,7 @@ class _Feature(NamedTuple):
 
     def text(self, key: str, default: str = "") -> str:
         value = self.properties.get(key)
-        return default if value is None else _name(value)
+        return default if value is None else text_of(value)
 
     def number(self, key: str, default: float | None) -> Any:
         value = self.properties.get(key)
@@ -109,18 +109,14 @@ def in_metres(path: Path, document: dict[str, Any]) -> dict[str, Any]:
     for item in features:
         item["properties"] = own = {key.strip().lower(): value for key, value in (item.get("properties") or {}).items()}
         own["kind"] = str(own.get("kind", "")).strip().lower()
-        own |= {key: _name(own[key]) for key in ("name", "floor") if own.get(key) is not None}
+        own |= {key: text_of(own[key]) for key in ("name", "floor") if own.get(key) is not None}
         if listed := own.get("floors"):
-            own["floors"] = [_name(name) for name in (listed if isinstance(listed, list) else str(listed).split(","))]
+            own["floors"] = [text_of(name) for name in (listed if isinstance(listed, list) else str(listed).split(","))]
     names = [item["properties"].get("name") for item in features if item["properties"]["kind"] == "floor"]
     for own in (item["properties"] for item in features):
         if len(names) == 1 and own["kind"] != "floor":
             own.setdefault("floor", names[0])
     return document | {"units": "m"}
-
-
-def _name(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value).strip()
 
 
 def _features(path: Path, listed: list[Any], notes: list[str]) -> list[_Feature]:
@@ -221,7 +217,7 @@ def _floor_name(plan: Plan, feature: _Feature, name: str) -> str:
 def _add_link(plan: Plan, feature: _Feature) -> None:
     listed = feature.properties.get("floors") or []
     listed = listed if isinstance(listed, list) else str(listed).split(",")
-    names = {_floor_name(plan, feature, _name(name)) for name in listed}
+    names = {_floor_name(plan, feature, text_of(name)) for name in listed}
     if len(names) < 2:
         raise IndoorLocError(f"{feature.where}: leads nowhere; `floors` must name at least two floors")
     areas = {name: feature.geometry for name in plan.floor_names if name in names}

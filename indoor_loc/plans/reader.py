@@ -63,7 +63,9 @@ def _read_files(path: Path, hints: Hints) -> Draft | dict[str, Any]:
         feature for file, text in texts.items() if text[0] == "<" for feature in osm.xml_features(file, text)
     ]:
         return osm.read(path, marked, [])
-    documents = {file: read_json(file) for file, text in texts.items() if text[0] in "{["}
+    documents = {
+        file: read_json(file) for file, text in texts.items() if text[0] in "{[" or file.suffix.lower() in _JSON
+    }
     if not documents:
         raise IndoorLocError(f"{path}: not a plan; expected {_FORMATS}")
     if len(documents) == 1 and native.recognises(document := next(iter(documents.values()))):

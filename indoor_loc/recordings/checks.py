@@ -8,13 +8,12 @@ import numpy as np
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Array, Scan, shifted
 from indoor_loc.intake import units
-from indoor_loc.intake.clocks import JUMP_BACK_S
+from indoor_loc.intake.clocks import JUMP_BACK_S, SKEW_S
 from indoor_loc.intake.values import FARTHEST_M, LATEST_STAMP_S, is_possible_fix, possible_readings
 from indoor_loc.limits import MOST_SCAN_READINGS
 from indoor_loc.recordings.recording import Recording, Series
 
 _OPENING_S = 5.0
-_SKEW_S = 15.0
 _SHORTEST_LAP = 20  # samples
 _BETWEEN_LAPS_S = 1.0
 _LARGEST_GAP_S = 86_400.0
@@ -122,7 +121,7 @@ def _drop_skewed(recording: Recording) -> None:
 
     def skew_s(name: str, other: str) -> float:
         apart_s = spans[name] - spans[other]
-        return float(apart_s.mean()) if (apart_s > _SKEW_S).all() or (apart_s < -_SKEW_S).all() else 0.0
+        return float(apart_s.mean()) if (apart_s > SKEW_S).all() or (apart_s < -SKEW_S).all() else 0.0
 
     # The sensors of motion run throughout, so the one that most others agree with tells the time.
     steady = [name for name in spans if name not in ("gnss", "wifi", "ble")] or list(spans)

@@ -123,3 +123,10 @@ def test_real_plans_have_routes_between_floors(cli, tmp_path, name, start, goal)
     status, out, err = cli("route", tmp_path / "site", "--from", start, "--to", goal, "--json")
     assert status == 0, err
     assert len({point["floor"] for point in json.loads(out)["points"]}) > 1
+
+
+def test_a_floors_file_that_is_not_json_is_refused_and_not_skipped(tmp_path):
+    floor = PLANS["gis in utm"](tmp_path) / "plan_level_0.geojson"
+    floor.write_text(f"// exported\n{floor.read_text()}")
+    with pytest.raises(IndoorLocError, match=r"plan_level_0\.geojson:1: not valid JSON"):
+        read_plan(floor.parent)

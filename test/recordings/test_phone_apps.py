@@ -88,6 +88,12 @@ def test_a_missing_gravity_sensor_is_named(tmp_path, walk, cli):
     assert "tracking from a start pose" not in found["good_for"]
 
 
+def test_gravity_alone_is_not_taken_for_the_accelerometer(tmp_path, walk):
+    (write_phyphox(tmp_path / "walk", walk) / "Accelerometer.csv").unlink()
+    with pytest.raises(IndoorLocError, match="without gravity"):
+        read_recording(tmp_path / "walk")
+
+
 def test_a_pause_in_phyphox_is_a_gap_in_time(tmp_path):
     (tmp_path / "meta").mkdir()
     (tmp_path / "meta" / "time.csv").write_text(

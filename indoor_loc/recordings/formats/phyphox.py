@@ -66,7 +66,7 @@ def _sensors(table: Table) -> dict[str, tuple[list[str], float]]:
         return {}
     found = {}
     for sensor, (unit, count, scale) in _UNITS.items():
-        names = [name for name in table.columns if re.search(rf"\({unit}\)", name)]
+        names = [name for name in table.columns if re.search(rf"\({unit}\)", name) and not name.startswith("gravity")]
         axes = [next((name for name in names if re.search(rf"\b{axis} ?\(", name)), "") for axis in "xyz"]
         if all(chosen := axes if count == 3 else names[:1] or [""]):
             found[sensor] = chosen, scale
