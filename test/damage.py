@@ -1,4 +1,7 @@
-"""Small sound inputs of every kind, and seeded ways to damage them. benchmarks/fuzz.py uses them too."""
+"""Small sound inputs of every kind, and seeded ways to damage them. benchmarks/fuzz.py uses them too.
+
+Its finds are kept as seeds, so add new kinds freely, but leave the existing inputs and the draws as they are.
+"""
 
 import json
 import lzma

@@ -1,0 +1,102 @@
+"""Where the error comes from, by oracles inside a survey: `python benchmarks/causes.py SITE SURVEY [SITE SURVEY ...]`.
+
+It writes that table of docs/results.md, with a column for each site.
+"""
+
+import bisect
+import cmath
+import math
+import os
+import sys
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.events import Likelihood, StartPose, Step
+from indoor_loc.pipeline import Pipeline
+from indoor_loc.progress import silent
+from indoor_loc.recordings.reader import find_recordings
+from indoor_loc.settings import Settings
+from indoor_loc.site.field import likelihood_from
+from indoor_loc.site.folder import load_site
+from indoor_loc.site.site import Site
+from indoor_loc.site.step_model import UNCORRECTED
+from indoor_loc.tuning.course import FOLDS, Walk, prepare
+from indoor_loc.workers import Workers
+from pages import replace_tables, table
+
+_FIELD_SIGMA_M = 5.0
+_SHORTEST_LEG_M = 2.0
+
+
+def true_steps(site: Site, walk: Walk) -> Walk:
+    """Turned and stretched to add up to each leg. They hold the site's corrections already."""
+    events = [site.step_model.applied(event) if isinstance(event, Step) else event for event in walk.events]
+    for first, last in pairwise(walk.truth):
+        own = [n for n, event in enumerate(events) if isinstance(event, Step) and first.t < event.t <= last.t]
+        reckoned = sum(cmath.rect(events[n].length_m, events[n].heading_rad) for n in own)
+        if abs(reckoned) > _SHORTEST_LEG_M:
+            leg = complex(*site.plan.to_map(last)[1:]) - complex(*site.plan.to_map(first)[1:])
+            stretch, turn_rad = cmath.polar(leg / reckoned)
+            for n, step in ((n, events[n]) for n in own):
+                events[n] = step._replace(length_m=step.length_m * stretch, heading_rad=step.heading_rad + turn_rad)
+    return walk._replace(events=events)
+
+
+def true_start(site: Site, walk: Walk) -> Walk:
+    t, (level, x, y) = walk.truth[0].t, site.plan.to_map(walk.truth[0])
+    start = StartPose(t, x, y, float(site.heights_m[level]), 0.0, 0.5, math.pi)
+    return walk._replace(events=[start, *(event for event in walk.events if event.t >= t)])
+
+
+def true_fields(site: Site, walk: Walk) -> Walk:
+    times, (levels, *xy) = [point.t for point in walk.truth], zip(*map(site.plan.to_map, walk.truth), strict=True)
+
+    def centred(field: Likelihood) -> Likelihood:
+        place = [np.interp(field.measured_at, times, axis) for axis in xy]
+        is_elsewhere = site.points.levels != levels[max(bisect.bisect(times, field.measured_at) - 1, 0)]
+        values = -np.square(site.points.xy - place).sum(axis=1) / (2 * _FIELD_SIGMA_M**2) - 100 * is_elsewhere
+        return likelihood_from(site, field.t, field.measured_at, values, source=field.source)
+
+    return walk._replace(events=[centred(event) if isinstance(event, Likelihood) else event for event in walk.events])
+
+
+def no_radio(_: Site, walk: Walk) -> Walk:
+    return walk._replace(events=[event for event in walk.events if not isinstance(event, Likelihood)])
+
+
+CHANGES = {
+    "nothing": (),
+    "steps that add up to each true leg": (true_steps,),
+    "the true start": (true_start,),
+    f"radio fields centred on the truth, {_FIELD_SIGMA_M:g} m wide": (true_fields,),
+    "all three": (true_steps, true_start, true_fields),
+    "no radio at all": (no_radio,),
+}
+
+
+def column(site: str, survey: str) -> list[str]:
+    paths, workers, cells = find_recordings([Path(survey)]), Workers(os.cpu_count() or 1), []
+    sites, walks = prepare(load_site(site), paths, Settings(), set(), workers, silent)
+    for changes in CHANGES.values():
+        errors = []
+        for fold, own in enumerate(sites):
+            used = replace(own, step_model=UNCORRECTED) if true_steps in changes else own
+            for walk in walks[fold::FOLDS]:
+                for change in changes:
+                    walk = change(own, walk)
+                errors += point_errors(Pipeline(used, Settings()).run(walk.events), walk.truth, own.plan)
+        cells.append("{median_m:.1f} / {mean_m:.1f} / {floor_accuracy:.0%}".format(**summarize(errors)))
+    return cells
+
+
+if __name__ == "__main__":
+    names, surveys = sys.argv[1::2], sys.argv[2::2]
+    if not names or len(names) != len(surveys):
+        sys.exit(__doc__)
+    rows = list(zip(CHANGES, *map(column, names, surveys), strict=True))
+    text = table(["given", *(Path(name).name for name in names)], rows)
+    replace_tables(Path(__file__).parents[1] / "docs" / "results.md", {"causes": text})
