@@ -16,8 +16,8 @@ class Result(NamedTuple):
 
 
 def through_nodes(request, events):
-    rig = request.getfixturevalue("rig").start().play(events)
-    said = []
+    rig = request.getfixturevalue("rig").listen("/diagnostics").start().play(events)
+    said = [status.message for report in rig.messages["/diagnostics"] for status in report.status]
     for name, node in rig.nodes.items():
         status = node.health.status(name)
         said += [status.message, *(f"{pair.key}: {pair.value}" for pair in status.values)]
