@@ -20,7 +20,7 @@ import numpy as np
 from graph_load import measure_load
 from indoor_loc.events import shifted
 from indoor_loc.files.text import read_text
-from indoor_loc.pipeline import Input, Localizer
+from indoor_loc.pipeline import Input, Localizer, Pipeline
 from indoor_loc.recordings.reader import find_recordings, read_recording
 from indoor_loc.settings import FilterSettings, Settings
 from indoor_loc.site.folder import load_site
@@ -114,8 +114,11 @@ def main(data: Path | None, baseline: Path | None, scratch: Path) -> None:
     if moves := move_s(site):
         ratios.append(row("moving one particle", 1e9 * moves[0], "Detour's raycast", 1e9 * moves[1], "ns"))
     ratios += scaling(site, longest.events())
-    busy_s = sum(seconds_of(partial(Localizer(site).run, recording.events())) for recording in recordings)
-    walkers = sum(recording.duration_s for recording in recordings) / busy_s
+    walkers = [
+        sum(own.duration_s for own in recordings)
+        / sum(seconds_of(partial(kind(site, Settings()).run, own.events())) for own in recordings)
+        for kind in (Localizer, Pipeline)
+    ]
     delays_s, shares, memory_mb = measure_load(scratch / "site", longest)
     together = measure_load(scratch / "site", longest, one_process=True)
     median_ms, worst_ms = 1e3 * np.percentile(delays_s, [50, 99])
@@ -126,7 +129,7 @@ def main(data: Path | None, baseline: Path | None, scratch: Path) -> None:
         ["the nodes' share of one core at real time", f"{sum(shares.values()):.0%}: {by_node}"],
         ["the same with `one_process`", f"{sum(together.core_shares.values()):.0%}"],
         ["the nodes' memory; with `one_process`", f"{memory_mb:.0f} MB; {together.memory_mb:.0f} MB"],
-        ["walkers that one core carries as `Localizer` objects", f"{walkers:.0f}"],
+        ["walkers on one core: as `Localizer` objects; as `locate` runs them", "{:.0f}; {:.0f}".format(*walkers)],
     ]
     if data and baseline:
         ratios += beside_baseline(data, (sys.executable, str(baseline)), scratch, our_build_s)

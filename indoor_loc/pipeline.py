@@ -139,6 +139,6 @@ class Localizer:
             if type(event) is Scan:
                 self._pipeline.stage.update(self._pipeline.sensing.wifi.reception(event))
                 self._pipeline.stage.status(event.t)  # it remembers having tracked
-            if not isinstance(event, StartPose):
+            if type(event) is not StartPose:
                 self._t = event.t
         return poses

@@ -50,23 +50,28 @@ class Gate:
         return due
 
     def _checked(self, event: Any) -> Any:
-        topic = EVENT_TOPICS[type(event)]
-        reason = "" if is_finite(event[:1] if isinstance(event, Scan) else event) else NOT_FINITE
-        if not reason and (watch := self._units.get(type(event))):
-            if verdict := watch.add(event.t, event[1:] if isinstance(event, Pressure) else event[1]):
+        topic, watch, reason = EVENT_TOPICS[type(event)], self._units.get(type(event)), ""
+        # Nearly every sample is plain, and that is quick to tell: NaN fits no sensor's range.
+        is_plain = watch is not None and not flaw(event)
+        if not (is_plain or is_finite(event[:1] if isinstance(event, Scan) else event)):
+            reason = NOT_FINITE
+        elif watch:
+            if verdict := watch.add(event.t, event[1:] if topic == "pressure" else event[1]):
                 self._tally.notices[f"{topic} unit"] = f"`{topic}`: {verdict}"
             if watch.factor is None:
                 reason = "unit unknown"
             elif watch.factor != 1:
                 event = _scaled(event, watch.factor)
+            elif is_plain:
+                return event
         if reason := reason or flaw(event):
             self._tally.drop(topic, reason)
             return None
         if isinstance(event, Scan):
             if not (possible := possible_readings(event)).all():
                 self._tally.drop(topic, "impossible reading", int((~possible).sum()))
-            kept = event.select(possible)
-            return type(event)(kept.t, tuple(map(transmitter_id, kept.ids)), *kept[2:])
+                event = type(event)._make(event.select(possible))
+            return event._replace(ids=tuple(map(transmitter_id, event.ids)))
         return normalised(event) if isinstance(event, Likelihood) else event
 
 

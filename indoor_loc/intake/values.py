@@ -32,7 +32,8 @@ def is_finite(values: tuple) -> bool:
 def flaw(event: Any) -> str:
     """Why a finite event in SI units cannot be used; empty if it can."""
     match event:
-        case events.Imu(_, acceleration, rate, turn):
+        case events.Imu():
+            _, acceleration, rate, turn = event
             is_fine = _fits("accelerometer", acceleration) and _fits("gyroscope", rate) and _fits("orientation", turn)
         case events.Magnetic():
             is_fine = _fits("magnetometer", event.field_t)
