@@ -1,5 +1,6 @@
 """One function over many items: in this process, on local cores, or on a Dask cluster."""
 
+import atexit
 import gc
 import multiprocessing
 import pickle
@@ -44,6 +45,7 @@ class Workers(NamedTuple):
 def spare_the_collector() -> None:
     """A recording is millions of small tuples, and none is in a cycle."""
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # and the last collection, over all that numba holds, frees nothing of use
 
 
 def _begin_process(shared: Any) -> None:

@@ -1,7 +1,6 @@
 """A wall-aware model, after De Cock et al. 2021 (3.2): distance, a loss for each wall, and a loss around corners."""
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from indoor_loc.events import Array
 from indoor_loc.radio.fitting import with_parameters
@@ -59,6 +58,8 @@ def fit_wall_model(plan: Plan, references: References, located: Array) -> tuple[
             systems.append(centred * np.sqrt(rows[:, -1:]))
         system = np.vstack(systems)
         bounds = [1, -40, *[0] * len(losses_db)], [6, 0, *[40] * len(losses_db)]
+        from scipy.optimize import lsq_linear  # slow to import, and only a build needs it
+
         solution = lsq_linear(system[:, :-1], system[:, -1], bounds, method="bvls").x
         models[:, 6:8], losses_db[:] = solution[:2], solution[2:]
     for row in models:

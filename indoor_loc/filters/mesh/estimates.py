@@ -1,7 +1,6 @@
 """Ways to make one position out of weighted particles."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -43,6 +42,8 @@ def geometric_median(x: Array, y: Array, weights: Array, start_x: float, start_y
 
 def density_mode(x: Array, y: Array, weights: Array, bandwidth_m: float) -> tuple[float, float]:
     """The peak of a kernel density: binned, then blurred by repeated box filters (Fetzer et al. 2018, 6.1)."""
+    from scipy.ndimage import uniform_filter  # slow to import
+
     x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
     cell_m = bandwidth_m / np.sqrt(_BOX_PASSES * (_BOX_CELLS**2 - 1) / 12)
     west, south = x.min(), y.min()

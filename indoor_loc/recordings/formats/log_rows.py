@@ -1,5 +1,6 @@
 """What the line-based phone logs share: tagged rows, some of them damaged."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import compress
@@ -22,13 +23,12 @@ class LogRows:
         self._damaged: list[int] = []
         self._cut_off_line = 0
         self._lines = text.split("\n")
-        self._indices: dict[str, list[int]] = {tag: [] for tag in widths}
-        for index, line in enumerate(self._lines):
-            fields = line.split(separator, tag_column + 1)
-            if len(fields) > tag_column:
-                tag = fields[tag_column]
-                if tag in widths or (tag := tag.strip().upper()) in widths:
-                    self._indices[tag].append(index)
+        field = f"[^{separator}\\n]*"
+        spelled = re.findall(f"(?:{(field + separator) * tag_column}({field}))?.*\\n", f"{text}\n")
+        codes = {tag: code for code, tag in enumerate(widths)}
+        code_of = {tag: codes.get(tag.strip().upper(), -1) for tag in set(spelled)}
+        found = np.fromiter(map(code_of.__getitem__, spelled), int, len(spelled))
+        self._indices = {tag: np.flatnonzero(found == code).tolist() for tag, code in codes.items()}
         if self._lines[-1].strip()[:1] not in ("", "#", "%"):
             self._check_last_line()
 
@@ -49,24 +49,24 @@ class LogRows:
 
     def numbers(self, tag: str, columns: Sequence[int]) -> Array:
         """The numbers in those columns, (rows, columns)."""
-        lines = [self._lines[index] for index in self._indices[tag]]
-        if lines:
-            with suppress(ValueError):
-                numbers = np.loadtxt(lines, delimiter=self._separator, usecols=columns, comments=None, ndmin=2)
-                if np.isfinite(numbers).all():
-                    return numbers
-        return self.table(tag, columns)[0]
+        numbers = self._plain_numbers([self._lines[index] for index in self._indices[tag]], columns)
+        return numbers if numbers is not None and np.isfinite(numbers).all() else self.table(tag, columns)[0]
 
-    def table(self, tag: str, columns: Sequence[int]) -> tuple[Array, list[tuple[str, ...]]]:
+    def _plain_numbers(self, lines: list[str], columns: Sequence[int]) -> Array | None:
+        with suppress(ValueError):
+            if lines:
+                return np.loadtxt(lines, delimiter=self._separator, usecols=columns, comments=None, ndmin=2)
+        return None
+
+    def table(self, tag: str, columns: Sequence[int]) -> tuple[Array, list[list[str]]]:
         """The numbers in those columns, and all the fields of the rows they came from."""
-        width = self._widths[tag]
-        rows = [tuple(self._fields(index)) for index in self._indices[tag]]
-        rows = [row if len(row) >= width else ("",) * width for row in rows]
-        try:
-            numbers = np.array([[float(row[column]) for row in rows] for column in columns]).T
-        except ValueError:
+        width, lines = self._widths[tag], [self._lines[index].rstrip(self._trailing) for index in self._indices[tag]]
+        rows = [line.split(self._separator) for line in lines]
+        numbers = self._plain_numbers(lines, columns) if min(map(len, rows), default=0) >= width else None
+        if numbers is None:
+            rows = [row if len(row) >= width else [""] * width for row in rows]
             numbers = np.array([[loose_number(row[column]) for row in rows] for column in columns]).T
-        finite = np.isfinite(numbers).all(axis=1)
+        finite = np.asarray(np.isfinite(numbers).all(axis=1))
         self._damaged += [self._indices[tag][row] + 1 for row in np.flatnonzero(~finite)]
         return numbers[finite], list(compress(rows, finite.tolist()))
 
