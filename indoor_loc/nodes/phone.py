@@ -11,7 +11,7 @@ import numpy as np
 
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import EVENT_TOPICS
-from indoor_loc.messages import decode
+from indoor_loc.messages import decode, seconds
 from indoor_loc.nodes.base import PackageNode
 from indoor_loc.nodes.ros import ENCODER, run, spin
 from indoor_loc.nodes.table import PHONE, SENSOR_TOPICS
@@ -21,8 +21,11 @@ from indoor_loc.web.live import LiveView, live_app
 from indoor_loc.web.server import is_loopback, serving
 
 _TICK_S = 0.02
-# A backlog is played at most this fast, so that the stages keep step with each other.
+# A backlog is played at most this fast, and no faster than the readers of the IMU, so that those keep step.
 _CATCH_UP_RATE = 8.0
+_IMU_READERS = ("pdr", "activity")
+_LARGEST_LEAD_S = 0.3
+_PATIENCE_S = 2.0
 
 
 class PhoneNode(PackageNode):
@@ -31,10 +34,12 @@ class PhoneNode(PackageNode):
         self._token = self.parameters.token or ("" if is_loopback(self.parameters.host) else secrets.token_urlsafe(12))
         self._view, self._converter = LiveView(self.site), PushedEvents()
         self._due: deque[SensorEvent] = deque()
-        self._has_begun = False
+        self._imu_t = -math.inf
+        self._reached: dict[str, tuple[float, float]] = {}  # by stage: the stamp, and when it said so
         self._status: Any = None
         self._outputs = {topic: self.publisher_of(topic) for topic in {*SENSOR_TOPICS, "initialpose"} - {"odom"}}
         self.listen("status", lambda message: setattr(self, "_status", message))
+        self.listen("progress", self._on_progress)
         self.listen("location", self._on_location)
         self.listen("particles", self._on_particles)
         self.every(_TICK_S, self._publish_due)
@@ -61,9 +66,18 @@ class PhoneNode(PackageNode):
     def _on_particles(self, message: Any) -> None:
         self._view.on_particles(np.array([(p.position.x, p.position.y, p.position.z) for p in message.poses]))
 
+    def _on_progress(self, header: Any) -> None:
+        if header.frame_id in _IMU_READERS:
+            self._reached[header.frame_id] = seconds(header.stamp), time.monotonic()
+
+    def _is_ahead(self) -> bool:
+        since_s = time.monotonic() - _PATIENCE_S
+        return any(t < self._imu_t - _LARGEST_LEAD_S and said_s > since_s for t, said_s in self._reached.values())
+
     def _publish_due(self) -> None:
-        self._has_begun = self._has_begun or not self.absent_stages()
-        if not self._has_begun:
+        if not self._reached and not self.absent_stages():
+            self._reached = dict.fromkeys(_IMU_READERS, (-math.inf, time.monotonic()))
+        if not self._reached or self._is_ahead():
             return
         while self._view.starts:
             message = ENCODER.encode("initialpose", self._view.starts.pop())
@@ -76,6 +90,7 @@ class PhoneNode(PackageNode):
             topic = EVENT_TOPICS[type(event := self._due.popleft())]
             self._outputs[topic].publish(ENCODER.encode(topic, event))
             self.health.count(topic, event.t)
+            self._imu_t = event.t if topic == "imu/data" else self._imu_t
 
     def _convert(self, batch: Batch) -> None:
         try:
