@@ -1,6 +1,7 @@
 # De Cock et al. 2021, Sensors 21, 4565: a backtracking particle filter with Viterbi floor detection.
 # docs/methods.md says where this departs from the paper.
 pdr:
+  direction: phone
   step_length: speed
   heading: adaptive
   use_orientation: false
@@ -30,6 +31,7 @@ filter:
   shared_error_m: 0.3
   calibrated_ellipse: false
   use_gait: false
+  check_motion: false
   place_weight: 0.0
   direction_weight: 0.0
   magnetic_weight: 0.0

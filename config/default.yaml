@@ -17,13 +17,15 @@ pdr:
   fixed_step_m: 0.7
   # Gyroscope pulled towards the compass, De Cock's adaptive weights, or turns alone.
   heading: complementary
+  # Find the direction of travel from the gait unless the phone is held, or always take the phone's.
+  direction: gait
   # Use the phone's own orientation as the compass, when it gives one.
   use_orientation: true
   # How slowly the compass corrects the gyroscope, s.
   compass_time_constant_s: 10.0
   # Learn the gyroscope's bias whenever the phone is still.
   learn_gyroscope_bias: true
-  # Fit an ellipsoid to the field once the phone has been turned about.
+  # Learn the magnetometer's offset and stretch as the phone is turned.
   calibrate_magnetometer: true
   # Angle from the top of the phone to the way of walking, rad.
   mounting_yaw_rad: 0.0
@@ -103,6 +105,8 @@ filter:
   grid_spacing_m: 0.3
   # Correct each step for the gait and the phone's tilt, as learned from the survey.
   use_gait: true
+  # When steps and radio keep disagreeing, say so and stop trusting the heading.
+  check_motion: true
   # Spread of the particles' own heading offsets, rad.
   heading_offset_rad: 0.16
   # Steps over which a heading offset is forgotten.

@@ -1,6 +1,7 @@
 # Ebner et al. 2017, "On Wi-Fi Model Optimizations for Smartphone-Based Indoor Localization".
 # docs/methods.md says where this departs from the paper.
 pdr:
+  direction: phone
   step_detector: threshold
   shortest_step_s: 0.25
   step_length: fixed
@@ -28,6 +29,7 @@ filter:
   shared_error_m: 0.3
   calibrated_ellipse: false
   use_gait: false
+  check_motion: false
   place_weight: 0.0
   direction_weight: 0.0
   magnetic_weight: 0.0

@@ -1,6 +1,7 @@
 # Fetzer et al. 2018, "Smartphone-Based Indoor Localization within a 13th Century Historic Building".
 # docs/methods.md says where this departs from the paper.
 pdr:
+  direction: phone
   step_detector: threshold
   shortest_step_s: 0.25
   step_length: fixed
@@ -27,6 +28,7 @@ filter:
   shared_error_m: 0.3
   calibrated_ellipse: false
   use_gait: false
+  check_motion: false
   place_weight: 0.0
   direction_weight: 0.0
   magnetic_weight: 0.0

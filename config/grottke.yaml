@@ -1,5 +1,7 @@
 # Grottke and Blankenbach 2021, "Evolutionary Optimization Strategy for Indoor Position Estimation Using Smartphones".
 # docs/methods.md says where this departs from the paper.
+pdr:
+  direction: phone
 wifi:
   score: neighbours
   neighbour_sigma_m: 8.0
@@ -10,4 +12,5 @@ filter:
   kind: grid
   step_factor: 1.25  # a fan of 40 degrees advances only 0.78 of a step
   use_gait: false
+  check_motion: false
   gnss: never

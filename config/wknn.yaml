@@ -10,5 +10,6 @@ floor:
   use_climbs: false
 filter:
   kind: none
+  check_motion: false
   gnss: never
   smallest_sigma_m: 4.0

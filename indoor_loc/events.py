@@ -18,6 +18,13 @@ Quaternion = tuple[float, float, float, float]
 GRAVITY_M_S2 = 9.80665
 UNKNOWN_ACTIVITY = "unknown"  # while the accelerometer is silent
 
+# The ways of carrying a phone.
+HELD = "held"  # in front, with its top pointing the way; or mounted at a known angle
+STEADY = "steady"  # at any other fixed angle: worn, at the ear, in a jacket or in a bag
+POCKET = "pocket"  # on the thigh or the hip
+SWINGING = "swinging"  # in the hand, with the arm
+CHANGING = "changing"  # on the way from one to another
+
 
 class Imu(NamedTuple):
     t: float
@@ -78,11 +85,11 @@ class BleScan(Scan):
 class Step(NamedTuple):
     t: float
     length_m: float  # 0 if the phone was only waved about
-    heading_rad: float  # anticlockwise from east if `north_known`, else from an arbitrary direction
+    heading_rad: float  # of travel: anticlockwise from east if `north_known`, else from an arbitrary direction
     north_known: bool = True
     compass_rad: float = 0.0  # the compass alone, if `has_compass`
     has_compass: bool = False
-    # The magnetic field in level axes that turn with the phone; all zero with no magnetometer.
+    # The magnetic field in level axes that turn with `heading_rad`; all zero with no magnetometer.
     field_forward_t: float = 0.0
     field_left_t: float = 0.0
     field_up_t: float = 0.0
@@ -92,10 +99,33 @@ class Step(NamedTuple):
     turn_rad: float = 0.0  # since the step before
     pitch_rad: float = 0.0  # of the phone's top above the level
     roll_rad: float = 0.0  # of its right edge above the level
+    # How sure the heading is. On a topic these travel apart, as a `StepDirection`. The defaults suit a held phone.
+    carrying: str = ""
+    direction_sigma_rad: float = 0.0
+    reversed_probability: float = 0.0
+    revision_rad: float = 0.0
+    turn_sigma_rad: float = 0.0
+    north_probability: float = 0.0
 
     @property
     def field_t(self) -> Vector:
         return self.field_forward_t, self.field_left_t, self.field_up_t
+
+    @property
+    def direction(self) -> "StepDirection":
+        return StepDirection._make(getattr(self, name) for name in StepDirection._fields)
+
+
+class StepDirection(NamedTuple):
+    """How sure the heading of the step with the same `t` is."""
+
+    t: float
+    carrying: str = ""  # one of the ways above; empty if not known
+    direction_sigma_rad: float = 0.0  # of the line of travel; this error lasts from step to step
+    reversed_probability: float = 0.0  # that the walker goes the other way along that line
+    revision_rad: float = 0.0  # the part of the heading's change that is a better estimate, and no turn
+    turn_sigma_rad: float = 0.0  # of the rest of that change; this error is new at each step
+    north_probability: float = 0.0  # that the heading is from east after all, though `north_known` is false
 
 
 class Activity(NamedTuple):
@@ -230,6 +260,7 @@ EVENT_TOPICS: dict[type, str] = {
     BleScan: "ble/scan",
     StartPose: "initialpose",
     Step: "step",
+    StepDirection: "step/direction",
     Activity: "activity",
     Likelihood: "likelihood",
     Reception: "wifi/reception",

@@ -21,14 +21,20 @@ _STEP_S = 0.6
 
 def smooth_track(site: Site, events: Iterable[Input], settings: Settings | None = None, seed: int = 0) -> list[Pose]:
     """For a recording's events. Climbs and floors are settled first; then the particles are traced back."""
+    return smooth_with_warnings(site, events, settings or Settings(), seed, Tally())
+
+
+def smooth_with_warnings(
+    site: Site, events: Iterable[Input], settings: Settings, seed: int, tally: Tally
+) -> list[Pose]:
     laps = (lap for is_restart, lap in groupby(events, lambda event: isinstance(event, Restart)) if not is_restart)
-    return [pose for lap in laps for pose in _smooth_lap(site, lap, settings or Settings(), seed)]
+    return [pose for lap in laps for pose in _smooth_lap(site, lap, settings, seed, tally)]
 
 
-def _smooth_lap(site: Site, events: Iterable[Input], settings: Settings, seed: int) -> list[Pose]:
-    sensing = Sensing(site, settings)
+def _smooth_lap(site: Site, events: Iterable[Input], settings: Settings, seed: int, tally: Tally) -> list[Pose]:
+    sensing = Sensing(site, settings, tally)
     evidence = _climbs_from_their_start([item for event in events for item in sensing.update(event)])
-    stage = FilterStage(site, settings.filter, seed, None, Tally())
+    stage = FilterStage(site, settings.filter, seed, None, tally)
     for item in _with_floors(site, settings, evidence):
         stage.update(item)
     if not (path := stage.filter.path()):

@@ -16,6 +16,7 @@ from indoor_loc.events import Array, transmitter_id
 PHONE_FRAME = "phone"
 MAP_FRAME = "map"
 _ZERO = (0.0, 0.0, 0.0)
+_STEP_FIELDS = tuple(name for name in events.Step._fields if name not in events.StepDirection._fields)
 
 TOPIC_TYPES = {
     "imu/data": "sensor_msgs/msg/Imu",
@@ -27,6 +28,7 @@ TOPIC_TYPES = {
     "truth": "indoor_loc/msg/Waypoint",
     "initialpose": "geometry_msgs/msg/PoseWithCovarianceStamped",
     "step": "indoor_loc/msg/Step",
+    "step/direction": "indoor_loc/msg/StepDirection",
     "activity": "indoor_loc/msg/Activity",
     "likelihood": "indoor_loc/msg/Likelihood",
     "wifi/reception": "indoor_loc/msg/Reception",
@@ -97,6 +99,8 @@ class Encoder:
                 frame, fields = MAP_FRAME, {"pose": self._pose_with_covariance(event, spread)}
             case events.Scan():
                 fields = {"readings": self._readings(event)}
+            case events.Step():
+                fields = {name: fields[name] for name in _STEP_FIELDS}
             case events.Activity():
                 fields["began_at"] = self.time(event.began_at)
             case events.Likelihood():
@@ -228,7 +232,8 @@ _DECODERS: dict[str, Callable[[Any, float], Any]] = {
     "indoor_loc/msg/Status": _same_fields(events.Status),
     "indoor_loc/msg/RadioScan": _scan,
     "indoor_loc/msg/Waypoint": _same_fields(events.Waypoint),
-    "indoor_loc/msg/Step": _same_fields(events.Step),
+    "indoor_loc/msg/Step": lambda message, t: events.Step(t, *(getattr(message, name) for name in _STEP_FIELDS)),
+    "indoor_loc/msg/StepDirection": _same_fields(events.StepDirection),
     "indoor_loc/msg/Activity": lambda message, t: events.Activity(
         t, message.activity, seconds(message.began_at), message.rise_m, message.has_barometer
     ),

@@ -26,7 +26,8 @@ LONGEST_FILLED_SILENCE_S = 3600.0
 class Motion:
     """The stages that need no site. Other events pass through."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, tally: Tally) -> None:
+        self._tally = tally
         self._pdr = DeadReckoning(settings.pdr)
         self._activity = ActivityRecognizer(settings.activity)
         self._settings = settings
@@ -34,6 +35,8 @@ class Motion:
     def update(self, event: Input) -> Iterable[Input]:
         if isinstance(event, Imu):
             step, activity = self._pdr.on_imu(event), self._activity.on_imu(event)
+            if step:
+                self._tally.notices.update(self._pdr.warnings)
             return filter(None, (step, activity)) if step or activity else ()
         if isinstance(event, Magnetic):
             self._pdr.on_magnetic(event)
@@ -48,8 +51,8 @@ class Motion:
 class Sensing:
     """All the stages that read sensors. What is evidence already passes through."""
 
-    def __init__(self, site: Site, settings: Settings) -> None:
-        self._motion = Motion(settings)
+    def __init__(self, site: Site, settings: Settings, tally: Tally | None = None) -> None:
+        self._motion = Motion(settings, tally or Tally())
         self.wifi = WifiLikelihood(site, settings.wifi)
         self._ble = BleLikelihood(site, settings.ble)
 
@@ -62,13 +65,15 @@ class Sensing:
 class Pipeline:
     """For events that are checked and in order already, as a recording's are."""
 
-    def __init__(self, site: Site, settings: Settings, seed: int = 0, keep_path: bool = False) -> None:
+    def __init__(
+        self, site: Site, settings: Settings, seed: int = 0, keep_path: bool = False, tally: Tally | None = None
+    ) -> None:
         self._site, self._settings, self._seed, self._keep_path = site, settings, seed, keep_path
-        self.tally = Tally()
+        self.tally = tally or Tally()
         self._begin()
 
     def _begin(self) -> None:
-        self.sensing = Sensing(self._site, self._settings)
+        self.sensing = Sensing(self._site, self._settings, self.tally)
         self._floors = FloorTracker(self._site, self._settings.floor)
         self.stage = FilterStage(
             self._site, self._settings.filter, self._seed, None if self._keep_path else 0, self.tally

@@ -30,10 +30,13 @@ class PdrSettings(Section):
     heading: Literal["complementary", "adaptive", "gyroscope"] = choice(
         "complementary", "Gyroscope pulled towards the compass, De Cock's adaptive weights, or turns alone."
     )
+    direction: Literal["gait", "phone"] = choice(
+        "gait", "Find the direction of travel from the gait unless the phone is held, or always take the phone's."
+    )
     use_orientation: bool = choice(True, "Use the phone's own orientation as the compass, when it gives one.")
     compass_time_constant_s: float = setting(10.0, 0.01, 3600, "How slowly the compass corrects the gyroscope, s.")
     learn_gyroscope_bias: bool = choice(True, "Learn the gyroscope's bias whenever the phone is still.")
-    calibrate_magnetometer: bool = choice(True, "Fit an ellipsoid to the field once the phone has been turned about.")
+    calibrate_magnetometer: bool = choice(True, "Learn the magnetometer's offset and stretch as the phone is turned.")
     mounting_yaw_rad: float = setting(0.0, -6.3, 6.3, "Angle from the top of the phone to the way of walking, rad.")
 
 
@@ -96,6 +99,7 @@ class FilterSettings(Section):
     transition: Literal["mesh", "grid"] = choice("mesh", "Free movement on the mesh, or Ebner's walk on a grid.")
     grid_spacing_m: float = setting(0.3, 0.1, 2, "Distance between the nodes of the grid, m.")
     use_gait: bool = choice(True, "Correct each step for the gait and the phone's tilt, as learned from the survey.")
+    check_motion: bool = choice(True, "When steps and radio keep disagreeing, say so and stop trusting the heading.")
     heading_offset_rad: float = setting(0.16, 0, 3.2, "Spread of the particles' own heading offsets, rad.")
     heading_offset_steps: float = setting(60.0, 1, 1e6, "Steps over which a heading offset is forgotten.")
     turn_noise_rad: float = setting(0.02, 0, 3.2, "While north is unknown, the heading noise of each step, rad.")

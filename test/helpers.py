@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,14 @@ from indoor_loc.evaluation.metrics import point_errors
 from indoor_loc.events import EVENT_TOPICS, Pose
 from indoor_loc.messages import TOPIC_TYPES, Encoder
 from indoor_loc.recordings.bag import new_bag, typestore
+from indoor_loc.recordings.recording import Series
 from indoor_loc.site.field import likelihood_from
 from indoor_loc.survey.builder import build_site
 
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLES = ROOT / "rosbag_samples"
 TOUR = SAMPLES / "walks" / "stairs-and-lift"
+POCKETED = SAMPLES / "walks" / "hand-to-pocket"
 ONE_FLOOR = SAMPLES / "walks" / "one-floor"
 REAL_DATA = ROOT.parent / "shared" / "data"
 needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="the public recordings are not in ../shared/data")
@@ -108,3 +111,15 @@ def read_track(path):
 
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def with_sensors_turned(recording, turn):
+    """The same walk with its sensors fixed at another angle."""
+    names = ("accelerometer", "gyroscope", "magnetometer")
+    turned = {name: Series(getattr(recording, name).t, turn.apply(getattr(recording, name).values)) for name in names}
+    return replace(recording, orientation=Series(), **turned)
+
+
+def with_changed(recording, sensor, change):
+    t, values = getattr(recording, sensor)
+    return replace(recording, **{sensor: Series(t, change(values))})

@@ -1,15 +1,21 @@
 """Regression checks on public recordings. docs/data.md says where they come from."""
 
+import cmath
 import json
+import math
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
-from helpers import REAL_DATA, needs_real_data, read_csv
+from helpers import REAL_DATA, needs_real_data, read_csv, with_sensors_turned
+from indoor_loc.evaluation.inspection import carrying_spans, motion_of
 from indoor_loc.evaluation.metrics import point_errors, summarize
 from indoor_loc.pipeline import Localizer
 from indoor_loc.recordings.reader import find_recordings, read_recording
+from indoor_loc.settings import Settings
 from indoor_loc.site.folder import load_site
 
 pytestmark = needs_real_data
@@ -33,10 +39,32 @@ def test_the_museum_with_no_radio_at_all(museum_site):
     assert summarize(errors)["median_m"] <= 3.0
 
 
+def test_the_museum_with_its_sensors_at_any_angle(museum_site):
+    site, errors = load_site(museum_site), []
+    for seed, walk in enumerate(map(read_recording, find_recordings([REAL_DATA / "museum" / "test"])[::3])):
+        turned = with_sensors_turned(walk, Rotation.random(random_state=seed))
+        errors += point_errors(Localizer(site).run(turned.events()), walk.truth, site.plan)
+    assert summarize(errors)["median_m"] <= 2.0
+
+
 def test_steps_are_counted_however_the_phone_is_carried(cli):
     for row in read_csv(REAL_DATA / "steps" / "steps.csv"):
         found = json.loads(cli("inspect", REAL_DATA / "steps" / row["recording"], "--json")[1])
         assert found["steps"] == pytest.approx(int(row["steps"]), rel=0.03), row["recording"]
+
+
+@pytest.mark.parametrize(
+    ("name", "carrying"),
+    [("held-p02-02", "held"), ("swing-p08-25", "swinging"), ("pocket-p03-34", "pocket"), ("bag-p08-01", "steady")],
+)
+def test_the_direction_of_travel_follows_the_satellites_however_the_phone_is_carried(name, carrying):
+    recording = read_recording(REAL_DATA / "carry" / f"{name}.txt.xz")
+    steps, truth = motion_of(recording, Settings())[0], recording.truth[::10]
+    reckoned = np.cumsum([0j, *(cmath.rect(step.length_m, step.heading_rad) for step in steps)])
+    reckoned = reckoned[np.searchsorted([step.t for step in steps], [point.t for point in truth])]
+    true = [complex(point.x * math.cos(math.radians(truth[0].y)), point.y) for point in truth]
+    assert np.median(abs(np.angle(np.diff(reckoned) * np.diff(true).conj(), deg=True))) < 15
+    assert max(carrying_spans(steps), key=lambda span: span["end"] - span["start"])["carrying"] == carrying
 
 
 def test_stairs_escalators_and_lifts_are_told_apart(cli):

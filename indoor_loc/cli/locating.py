@@ -1,4 +1,4 @@
-"""`locate` and `evaluate`: the stages in this process."""
+"""`locate`, `reckon` and `evaluate`: the stages in this process."""
 
 import json
 import sys
@@ -55,18 +55,36 @@ def locate(
     from indoor_loc.workers import Workers
 
     settings, site, paths = settings_from(method, config, overrides), open_site(site_path), find_recordings(recordings)
-    sources: dict[str, Path] = {}
-    for path in paths:
-        if (other := sources.setdefault(recording_name(path), path)) != path:
-            raise IndoorLocError(
-                f"{other} and {path} would both be written to {recording_name(path)}.{kind}; rename one"
-            )
-    out.mkdir(parents=True, exist_ok=True)
+    _prepare_folder(out, paths, kind)
     failures: list[str] = []
     begin = _start(site, start, facing)
     outcomes = locate_all(site_path, paths, settings, seed, Workers(jobs, scheduler), smooth, begin)
     for outcome in _successes(outcomes, paths, failures):
         WRITERS[kind](out / f"{recording_name(outcome.path)}.{kind}", map(site.location_of, outcome.track))
+    print(f"{len(paths) - len(failures)} track(s) in {out}")
+    _exit_on(failures)
+
+
+def reckon(
+    recordings: RecordingPaths,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write one track a recording.")],
+    method: Method = "default",
+    config: Config = None,
+    overrides: Overrides = None,
+) -> None:
+    """Write the track of each recording by dead reckoning alone, with no site."""
+    from indoor_loc.evaluation.reckoning import write_reckoned_track
+    from indoor_loc.recordings.reader import find_recordings, read_recording
+
+    settings, paths, failures = settings_from(method, config, overrides), find_recordings(recordings), []
+    _prepare_folder(out, paths, "csv")
+    for path in show_progress(paths, "Reckoning"):
+        try:
+            recording = read_recording(path)
+        except IndoorLocError as error:
+            failures.append(str(error))
+            continue
+        warn([*recording.warnings, *write_reckoned_track(out / f"{recording.name}.csv", recording, settings)])
     print(f"{len(paths) - len(failures)} track(s) in {out}")
     _exit_on(failures)
 
@@ -140,6 +158,21 @@ def evaluate(
             by_method[name] = [outcome for _, outcome in zip(show_progress(paths, name), outcomes, strict=True)]
         write_report(report, site_path.resolve().name, site.plan, by_method, settings, smooth)
     _exit_on(failures)
+
+
+def _prepare_folder(out: Path, paths: list[Path], suffix: str) -> None:
+    """No track may replace another, nor a recording."""
+    from indoor_loc.recordings.recording import recording_name
+
+    sources: dict[str, Path] = {}
+    recordings = {path.resolve() for path in paths}
+    for path in paths:
+        name = f"{recording_name(path)}.{suffix}"
+        if (other := sources.setdefault(name, path)) != path:
+            raise IndoorLocError(f"{other} and {path} would both be written to {name}; rename one")
+        if (out / name).resolve() in recordings:
+            raise IndoorLocError(f"{out / name}: a track would replace this recording; choose another --out")
+    out.mkdir(parents=True, exist_ok=True)
 
 
 def _start(site: "Site", place: str | None, facing_deg: float | None) -> "StartPose | None":

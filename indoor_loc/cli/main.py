@@ -24,6 +24,7 @@ for command in (
     replaying.demo,
     recordings.inspect,
     recordings.convert,
+    locating.reckon,
     locating.locate,
     locating.evaluate,
     tuning.tune,

@@ -9,6 +9,13 @@ import typer
 from indoor_loc.cli.console import warn
 from indoor_loc.cli.options import Config, Json, Method, Overrides, RecordingPath, settings_from
 
+_CARRIED = {
+    "held": "held in front",
+    "steady": "steady at another angle: worn, at the ear, in a jacket or in a bag",
+    "pocket": "in a trouser pocket",
+    "swinging": "in a swinging hand",
+}
+
 
 def inspect(
     path: RecordingPath,
@@ -18,7 +25,7 @@ def inspect(
     overrides: Overrides = None,
     _seed: Annotated[int, typer.Option("--seed", hidden=True)] = 0,
 ) -> None:
-    """Tell what a recording holds: sensors, steps and activities."""
+    """Tell what a recording holds: sensors, steps, activities, and how the phone was carried."""
     from indoor_loc.evaluation.inspection import inspect_recording
     from indoor_loc.recordings.reader import read_recording
 
@@ -31,10 +38,14 @@ def inspect(
     print(f"Good for: {'; '.join(found['good_for']) or 'nothing'}")
     for name, sensor in found["sensors"].items():
         print(f"  {name:14} {sensor['count']:8} at {sensor['rate_hz']:g} Hz")
+    start_s = min((span["start"] for span in found["activities"] + found["carrying"]), default=0.0)
     for span in found["activities"]:
         rise = f" {span['rise_m']:+.1f} m" if "rise_m" in span else ""
-        start_s = found["activities"][0]["start"]
         print(f"  {span['start'] - start_s:7.1f} to {span['end'] - start_s:7.1f} s  {span['activity']}{rise}")
+    if found["carrying"]:
+        print("The phone was:")
+    for span in found["carrying"]:
+        print(f"  {span['start'] - start_s:7.1f} to {span['end'] - start_s:7.1f} s  {_CARRIED[span['carrying']]}")
 
 
 def convert(

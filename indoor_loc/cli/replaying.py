@@ -96,7 +96,7 @@ def demo(
     print("Building the simulated three-storey site. The first run also compiles the kernels.", file=sys.stderr)
     site = build_site(samples / "plan.geojson", [samples / "survey"], progress=show_progress)
     save_site(site, out / "site")
-    recording = read_recording(samples / "walks" / "stairs-and-lift")
+    recording = read_recording(samples / "walks" / "hand-to-pocket")
     graph = _graph(out / "site", Settings(), 0, bag=str(recording.path), rate=rate)
     result = _play(graph, Keep(particles=True), recording, may_choose_domain=False)
     if result.interrupted or not result.particles:
@@ -105,7 +105,7 @@ def demo(
     write_track(out / "track.csv", result.track)
     figures = summarize(point_errors(result.track, recording.truth, site.plan))
     particles = np.vstack([xyz for _, xyz in result.particles[::_SNAPSHOT_PERIOD]])
-    title = f"A simulated walk by stairs and lift, with no start pose: median error {figures['median_m']:.1f} m"
+    title = f"A simulated walk from hand to pocket, with no start pose: median error {figures['median_m']:.1f} m"
     draw_walk(site, title, result.track, recording.truth, particles, out / "demo.png")
     print(score_table({"simulated walk": figures}))
     print(f"The picture is {out / 'demo.png'}")

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.evaluation.inspection import missing_sensors
 from indoor_loc.events import Pose, StartPose, Waypoint
-from indoor_loc.hindsight import smooth_track
+from indoor_loc.hindsight import smooth_with_warnings
+from indoor_loc.intake.tally import Tally
 from indoor_loc.pipeline import Input, Pipeline
 from indoor_loc.radio.wifi import WifiLikelihood
 from indoor_loc.recordings.parcel import Parcel, packed
@@ -49,8 +50,12 @@ def parcels(paths: Sequence[Path], workers: Workers) -> Iterator[Parcel]:
     return map(packed if workers.scheduler else Parcel, paths)
 
 
-def run_track(site: Site, events: Iterable[Input], settings: Settings, seed: int, smooth: bool) -> list[Pose]:
-    return smooth_track(site, events, settings, seed) if smooth else Pipeline(site, settings, seed).run(events)
+def run_track(
+    site: Site, events: Iterable[Input], settings: Settings, seed: int, smooth: bool, tally: Tally | None = None
+) -> list[Pose]:
+    if smooth:
+        return smooth_with_warnings(site, events, settings, seed, tally or Tally())
+    return Pipeline(site, settings, seed, tally=tally).run(events)
 
 
 def _locate(
@@ -64,7 +69,9 @@ def _locate(
     events: list[Input] = [*recording.events()]
     events[:0] = [start._replace(t=events[0].t)] if start and events else []
     site = site if isinstance(site, Site) else open_site(site)
-    track = run_track(site, events, settings, seed, smooth)
+    tally = Tally()
+    track = run_track(site, events, settings, seed, smooth, tally)
+    recording.warnings += [f"{path}: {warning}" for warning in tally.warnings()]
     if recording.wifi and not any(
         found.known for found in map(WifiLikelihood(site, settings.wifi).reception, recording.wifi)
     ):

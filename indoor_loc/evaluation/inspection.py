@@ -3,19 +3,22 @@
 from itertools import groupby
 from typing import Any
 
-from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Odometry, Step
+from indoor_loc.events import CHANGING, UNKNOWN_ACTIVITY, Activity, Odometry, Step
+from indoor_loc.intake.tally import Tally
 from indoor_loc.pdr.wheels import Wheels
 from indoor_loc.pipeline import Motion
 from indoor_loc.recordings.recording import Recording
 from indoor_loc.settings import Settings
 
 _SHORTEST_SPAN_S = 1.0
+_FEWEST_CARRIED_STEPS = 10
 _THROTTLED_S = 15.0
 _SLOWEST_IMU_HZ = 15.0
 
 
 def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any]:
-    steps, activities = motion_of(recording, settings)
+    tally = Tally()
+    steps, activities = motion_of(recording, settings, tally)
     return {
         "duration_s": round(recording.duration_s, 3),
         "sensors": {
@@ -26,8 +29,9 @@ def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any
         "steps": len(steps),
         "distance_m": round(sum(step.length_m for step in steps), 1),
         "activities": activity_spans(activities),
+        "carrying": carrying_spans(steps),
         "good_for": uses(recording),
-        "warnings": recording.warnings + missing_sensors(recording, settings.filter.motion),
+        "warnings": recording.warnings + tally.warnings() + missing_sensors(recording, settings.filter.motion),
     }
 
 
@@ -64,15 +68,29 @@ def uses(recording: Recording) -> list[str]:
     return [use for use, is_possible in possible.items() if is_possible]
 
 
-def motion_of(recording: Recording, settings: Settings) -> tuple[list[Step], list[Activity]]:
+def motion_of(
+    recording: Recording, settings: Settings, tally: Tally | None = None
+) -> tuple[list[Step], list[Activity]]:
     """A robot's odometry gives the steps, if the settings say so."""
-    motion, wheels = Motion(settings), Wheels()
+    motion, wheels = Motion(settings, tally or Tally()), Wheels()
     found = [item for event in recording.events() for item in motion.update(event)]
     steps = [item for item in found if isinstance(item, Step)]
     if settings.filter.motion == "odometry":
         driven = (wheels.on_odometry(item) for item in found if isinstance(item, Odometry))
         steps = [step for step in driven if step and step.length_m]
     return steps, [item for item in found if isinstance(item, Activity)]
+
+
+def carrying_spans(steps: list[Step]) -> list[dict[str, Any]]:
+    """How the phone was carried while walking. A way that lasts only a few steps is part of a change."""
+    walked = [step for step in steps if step.length_m and step.carrying not in ("", CHANGING)]
+    runs = [list(run) for _, run in groupby(walked, key=lambda step: step.carrying)]
+    lasting = [run for run in runs if len(run) >= _FEWEST_CARRIED_STEPS] or sorted(runs, key=len)[-1:]
+    spans = []
+    for way, group in groupby(lasting, key=lambda run: run[0].carrying):
+        times = [step.t for run in group for step in run]
+        spans.append({"start": round(times[0], 2), "end": round(times[-1], 2), "carrying": way})
+    return spans
 
 
 def activity_spans(activities: list[Activity]) -> list[dict[str, Any]]:

@@ -35,6 +35,8 @@ def rehearse(site: Site, settings: FilterSettings) -> None:
         x, y = site.points.xy[site.points.of_level(level)][0].tolist()
         rehearsal.on_start_pose(StartPose(0.0, x, y, height_m + 0.01, 0.0, 1.0, 1.0))
         rehearsal.on_step(Step(level + 1.0, 0.7, 0.0, field_forward_t=20e-6, field_up_t=-40e-6))
+        for t, revision_rad in ((1.1, 0.0), (1.2, 0.1)):
+            rehearsal.on_step(Step(level + t, 0.7, 0.0, reversed_probability=0.1, revision_rad=revision_rad))
         rehearsal.on_likelihood(likelihood_from(site, level + 1.5, level + 0.5, -site.points.areas_m2))
         rehearsal.on_activity(Activity(level + 1.6, "escalator_up", level + 1.0, 1.0, True))
         rehearsal.on_likelihood(likelihood_from(site, level + 1.7, level + 1.7, -np.abs(site.points.xy[:, 0] - x)))

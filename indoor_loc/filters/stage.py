@@ -8,6 +8,7 @@ from indoor_loc import events
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.events import Pose, StartPose, Status
 from indoor_loc.filters.choice import make_filter
+from indoor_loc.filters.consistency import MotionCheck
 from indoor_loc.filters.status import StatusJudge
 from indoor_loc.intake.tally import Tally
 from indoor_loc.pdr.wheels import Wheels
@@ -21,10 +22,12 @@ _WIDEST_START_M = 500.0
 class FilterStage:
     def __init__(self, site: Site, settings: FilterSettings, seed: int, path_length: int | None, tally: Tally) -> None:
         self._site = site
+        self._settings = settings
         self._tally = tally
         self._judge = StatusJudge(settings, site.hash)
         self.filter = make_filter(site, settings, seed, path_length)
         self.wheels = Wheels() if settings.motion == "odometry" else None
+        self._motion = MotionCheck(site) if settings.check_motion and not self.wheels else None
         self.pose: Pose | None = None  # the latest
         self.level: int | None = None  # as the floor stage or a start pose gave it
 
@@ -61,12 +64,16 @@ class FilterStage:
             case events.Activity():
                 return self.filter.on_activity(event)
             case events.Step() if not self.wheels:
-                return self.filter.on_step(event)
+                if self._motion:
+                    self._motion.on_step(self._site.corrected(event, self._settings))
+                return self.filter.on_step(self._motion.loosened(event) if self._motion else event)
             case events.Odometry() if self.wheels and (step := self.wheels.on_odometry(event)):
                 self.filter.pass_unseen_time(step.t)
                 return self.filter.on_step(step)
             case events.Likelihood():
-                return self.filter.on_likelihood(event)
+                pose = self.filter.on_likelihood(event)
+                self._check_motion(event, pose or self.pose)
+                return pose
             case events.FloorEstimate():
                 pose, self.level = self.filter.on_floor(event), event.level
                 return pose
@@ -75,6 +82,13 @@ class FilterStage:
             case StartPose():
                 self._start(event)
         return None
+
+    def _check_motion(self, field: events.Likelihood, pose: Pose | None) -> None:
+        if self._motion:
+            self._motion.on_likelihood(field, pose)
+            self._judge.disagreement = self._motion.complaint
+            if self._motion.complaint:
+                self._tally.notices["motion"] = self._motion.complaint
 
     def _start(self, start: StartPose) -> None:
         level = self._site.level_near(start.z) if start.z or self.level is None else self.level
@@ -92,6 +106,8 @@ class FilterStage:
         return pose
 
     def _carried(self, pose: Pose | None) -> Pose | None:
+        if pose and self._motion:
+            return self._motion.widened(pose)
         return self.wheels.carried(pose, self.filter.to_map_rad) if pose and self.wheels else pose
 
 

@@ -24,6 +24,7 @@ class StatusJudge:
         self._has_tracked = False
         self._field_t = self._motion_t = self._stepless_since = math.inf
         self.problem = ""  # with the latest evidence
+        self.disagreement = ""  # between steps and radio
 
     def note(self, event: object, has_pose: bool) -> None:
         match event:
@@ -55,6 +56,8 @@ class StatusJudge:
             return UNKNOWN, self.problem or "no evidence of position yet"
         half_sum, half_difference = (pose.cov_xx + pose.cov_yy) / 2, (pose.cov_xx - pose.cov_yy) / 2
         sigma_m = math.sqrt(half_sum + math.hypot(half_difference, pose.cov_xy))
+        if self.disagreement:  # waiting will not mend it, so it is never merely `locating`
+            return UNRELIABLE, self.problem or self.disagreement
         doubts = {
             self.problem: bool(self.problem),
             "the sensors of motion are silent": t - self._motion_t > _SILENT_MOTION_S,

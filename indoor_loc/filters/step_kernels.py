@@ -29,6 +29,26 @@ def wander(values: Array, mean: float, kept: float, sigma: float, noise: Array) 
 
 
 @vectorised
+def wander_both_ways(angles_rad: Array, kept: float, sigma_rad: float, noise: Array) -> None:
+    """Each is pulled towards zero or half a turn, whichever is nearer."""
+    for particle in range(len(angles_rad)):
+        angle = angles_rad[particle]
+        off = angle - _F(math.pi) * np.floor(angle * _F(1 / math.pi) + _F(0.5))
+        angles_rad[particle] = angle - _F(1 - kept) * off + _F(sigma_rad) * noise[particle]
+
+
+@vectorised
+def harmonics(angles_rad: Array, once: complex, twice: complex) -> Array:
+    """The real part of once exp(i angle) + twice exp(2i angle)."""
+    sums = np.empty(len(angles_rad), _F)
+    for particle in range(len(angles_rad)):
+        cos, sin = _cos_sin(angles_rad[particle])
+        first = _F(once.real) * cos - _F(once.imag) * sin
+        sums[particle] = first + _F(twice.real) * (cos * cos - sin * sin) - _F(2 * twice.imag) * sin * cos
+    return sums
+
+
+@vectorised
 def stride_vectors(
     length_m: float, heading_rad: float, scales: Array, offsets_rad: Array, sigma_m: float, east: Array, north: Array
 ) -> tuple[Array, Array]:

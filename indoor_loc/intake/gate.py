@@ -1,5 +1,6 @@
 """The way in for live events, in the nodes and in `Localizer`."""
 
+import math
 from collections.abc import Collection
 from typing import Any
 
@@ -12,11 +13,12 @@ from indoor_loc.events import (
     Restart,
     Scan,
     StartPose,
+    Vector,
     transmitter_id,
 )
 from indoor_loc.intake.clocks import Clocks
 from indoor_loc.intake.tally import Tally
-from indoor_loc.intake.units import UnitWatch
+from indoor_loc.intake.units import DEGREES_NOTICE, DegreesWatch, UnitWatch
 from indoor_loc.intake.values import NOT_FINITE, flaw, is_finite, normalised, possible_readings
 
 _SENSORS = {Imu: "accelerometer", Magnetic: "magnetometer", Pressure: "barometer"}
@@ -28,6 +30,7 @@ class Gate:
     def __init__(self, leads: Collection[str], tally: Tally) -> None:
         self._tally = tally
         self._units: dict[type, UnitWatch] = {kind: UnitWatch(sensor) for kind, sensor in _SENSORS.items()}
+        self._gyroscope = DegreesWatch()
         self._unused_start: StartPose | None = None
         self.clocks = Clocks(leads, tally)
 
@@ -51,6 +54,8 @@ class Gate:
 
     def _checked(self, event: Any) -> Any:
         topic, watch, reason = EVENT_TOPICS[type(event)], self._units.get(type(event)), ""
+        if type(event) is Imu and event.angular_rate:
+            event = self._in_radians(event, event.angular_rate)
         # Nearly every sample is plain, and that is quick to tell: NaN fits no sensor's range.
         is_plain = watch is not None and not flaw(event)
         if not (is_plain or is_finite(event[:1] if isinstance(event, Scan) else event)):
@@ -73,6 +78,14 @@ class Gate:
                 event = type(event)._make(event.select(possible))
             return event._replace(ids=tuple(map(transmitter_id, event.ids)))
         return normalised(event) if isinstance(event, Likelihood) else event
+
+    def _in_radians(self, sample: Imu, rate: Vector) -> Imu:
+        if math.isfinite(sample.t + sum(rate) + sum(sample.acceleration)):
+            self._gyroscope.add(sample.t, rate, sample.acceleration)
+        if not self._gyroscope.is_in_degrees:
+            return sample
+        self._tally.notices["gyroscope unit"] = f"`imu/data`: {DEGREES_NOTICE}"
+        return sample._replace(angular_rate=(math.radians(rate[0]), math.radians(rate[1]), math.radians(rate[2])))
 
 
 def _scaled(event: Any, factor: float) -> Any:

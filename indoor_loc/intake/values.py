@@ -15,6 +15,7 @@ IMPOSSIBLE = "impossible value"
 LATEST_STAMP_S = 2.0**31 - 100  # what a ROS stamp holds, with room to date a transform ahead
 FARTHEST_M = 1e8
 _LONGEST_STEP_M = 10.0
+_WIDEST_RAD = 100.0
 _LONGEST_RISE_M = 1000.0
 _DEEPEST = 60.0  # of a log-likelihood; single precision ends soon after
 
@@ -45,7 +46,9 @@ def flaw(event: Any) -> str:
             is_fine = max(map(abs, event[1:5])) < FARTHEST_M
         case events.Step():
             is_fine = 0 <= event.length_m <= _LONGEST_STEP_M and math.hypot(*event.field_t) < 1
-            is_fine &= max(abs(event.heading_rad), abs(event.compass_rad)) < 1e6
+            is_fine &= max(abs(event.heading_rad), abs(event.compass_rad), abs(event.revision_rad)) < 1e6
+            is_fine &= all(0 <= share <= 1 for share in (event.reversed_probability, event.north_probability))
+            is_fine &= all(0 <= sigma <= _WIDEST_RAD for sigma in (event.direction_sigma_rad, event.turn_sigma_rad))
         case events.Activity():
             is_fine = abs(event.rise_m) <= _LONGEST_RISE_M
         case Scan() if len(event.ids) > MOST_SCAN_READINGS:

@@ -7,12 +7,13 @@ from typing import Any
 from std_srvs.srv import Empty
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import FloorEstimate, Pose, StartPose, Status
+from indoor_loc.events import FloorEstimate, Pose, StartPose, Status, Step, StepDirection
 from indoor_loc.filters.choice import rehearse
 from indoor_loc.filters.stage import FilterStage
+from indoor_loc.frames import planar_transform
+from indoor_loc.intake.pairing import StepPairing
 from indoor_loc.intake.values import flaw, is_finite
 from indoor_loc.nodes.displays import PATH_POSES, Displays
-from indoor_loc.nodes.frames import planar_transform
 from indoor_loc.nodes.pose_outputs import PoseOutputs
 from indoor_loc.nodes.ros import ENCODER, run, spin
 from indoor_loc.nodes.stage_node import SILENT_LEAD_S, Handlers, StageNode
@@ -22,6 +23,7 @@ from indoor_loc.srv import SetFloor
 # As AMCL takes RViz's pose.
 _START_SIGMA_M, _START_SIGMA_RAD = 0.5, 0.26
 _LIVE_SKEW_S = 2.0
+_DIRECTION_PATIENCE_S = 0.3
 
 
 class FilterNode(StageNode):
@@ -31,6 +33,7 @@ class FilterNode(StageNode):
         self.wiring = ROBOT_FILTER if is_robot else self.wiring
         self._poses, self._displays = PoseOutputs(self, is_robot), Displays(self)
         self._statuses, self._stated_floors = self.publisher_of("status"), self.publisher_of("floor/stated")
+        self._pairing = StepPairing()
         self._status: Status | None = None
         self._stated_level: int | None = None
         self._t = 0.0  # the latest stamp
@@ -67,11 +70,18 @@ class FilterNode(StageNode):
         self.get_logger().info(f"`initialpose` is transformed from frame {frame!r}")
         return StartPose(event.t, *transform.after(planar_transform(*event[1:5])).planar(), *event[5:])
 
+    def take(self, event: Any) -> None:
+        for due in self._pairing.take(event) if isinstance(event, Step | StepDirection) else (event,):
+            super().take(due)
+
     def publish(self, pose: Pose) -> None:
         if self._poses.publish(pose, self._stage.filter.yaw_variance):
             self._displays.on_pose(pose, self._stage.filter)
 
     def tick(self) -> None:
+        if time.monotonic() - self.led_at_s > _DIRECTION_PATIENCE_S:
+            for step in self._pairing.flush():
+                super().take(step)
         super().tick()
         self._displays.serve_new_subscribers(self._stage.filter, self._stage.pose)
         silent_s = time.monotonic() - self.led_at_s

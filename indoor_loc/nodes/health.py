@@ -14,7 +14,7 @@ from indoor_loc.intake.tally import Tally
 _SHOWN_S = 10.0  # a notice or an error stays in the status for this long
 _SILENT_S = 5.0
 _SILENT_PERIODS = 10
-_SPORADIC = ("initialpose", "step", "floor", "fix", "status", "goal_pose", "goal_name")
+_SPORADIC = ("initialpose", "step", "step/direction", "floor", "fix", "status", "goal_pose", "goal_name")
 
 
 @dataclass

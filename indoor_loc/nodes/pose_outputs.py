@@ -7,9 +7,9 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from sensor_msgs.msg import NavSatFix
 
 from indoor_loc.events import Activity, Location, Odometry, Pose, Step
+from indoor_loc.frames import FrameTree, Transform, planar_transform
 from indoor_loc.messages import TOPIC_TYPES
 from indoor_loc.nodes.base import PackageNode
-from indoor_loc.nodes.frames import FrameTree, Transform, planar_transform
 from indoor_loc.nodes.ros import ENCODER, message_class
 from indoor_loc.pdr.odometer import Odometer
 

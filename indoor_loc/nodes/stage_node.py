@@ -41,6 +41,9 @@ class StageNode(PackageNode):
         """The event in the frame that the stage expects. Raises if it must be refused."""
         return event
 
+    def take(self, event: Any) -> None:
+        self._handle(self.gate.take(event))
+
     def publish(self, event: Any) -> None:
         self._output.publish(ENCODER.encode(self.wiring.output, event))
 
@@ -70,7 +73,7 @@ class StageNode(PackageNode):
             if (event := decode(topic, message, t)) is None:
                 self.health.tally.drop(topic, "no value")
             else:
-                self._handle(self.gate.take(self.placed(topic, event, message)))
+                self.take(self.placed(topic, event, message))
         except IndoorLocError as error:
             self._refuse(topic, error)
         if topic == self.wiring.inputs[0] and abs(t - self._progress_t) >= PROGRESS_PERIOD_S:

@@ -13,6 +13,7 @@ class Stage(NamedTuple):
         return *self.leads, *self.others
 
 
+_EVIDENCE = ("likelihood", "wifi/reception", "floor", "fix", "initialpose")
 # The key names the node, its executable, its module here and its section of the settings.
 STAGES = {
     "pdr": Stage(("imu/data",), ("imu/mag",), "step"),
@@ -20,9 +21,9 @@ STAGES = {
     "wifi": Stage((), ("wifi/scan",), "likelihood"),
     "ble": Stage((), ("ble/scan",), "likelihood"),
     "floor": Stage(("activity",), ("likelihood",), "floor"),
-    "filter": Stage(("activity", "step"), ("likelihood", "wifi/reception", "floor", "fix", "initialpose"), "location"),
+    "filter": Stage(("activity", "step"), ("step/direction", *_EVIDENCE), "location"),
 }
-ROBOT_FILTER = Stage(("odom",), ("activity", *STAGES["filter"].others), "location")
+ROBOT_FILTER = Stage(("odom",), ("activity", *_EVIDENCE), "location")
 PROGRESS_PERIOD_S = 0.2
 STAGES_SEEN = "stages seen"  # a key of each stage's diagnostics
 LOCALIZER = "localizer"  # all the stages in one process

@@ -1,25 +1,32 @@
 """The `pdr` stage."""
 
+import cmath
 import math
-from collections import deque
-from collections.abc import Sequence
 
-from indoor_loc.events import Imu, Magnetic, Step, Vector
-from indoor_loc.pdr.heading import AdaptiveHeading, Headings, HeadingTracker
-from indoor_loc.pdr.magnetic import FieldTracker
+from indoor_loc.events import CHANGING, Imu, Magnetic, Step
+from indoor_loc.pdr.attitude import Attitude, Samples
+from indoor_loc.pdr.carrying import CarryingTracker
+from indoor_loc.pdr.compass import Compass
+from indoor_loc.pdr.gait import LONGEST_STRIDE_S, Stride, StrideMeter
+from indoor_loc.pdr.heading import AdaptiveHeading, Headings
+from indoor_loc.pdr.magnetic import FieldAnomalies
 from indoor_loc.pdr.step_length import StepLength
 from indoor_loc.pdr.steps import StepDetector, ThresholdStepDetector
+from indoor_loc.pdr.travel import Travel, TravelTracker
 from indoor_loc.pdr.waving import is_waved
 from indoor_loc.settings import PdrSettings
 
 _LONGEST_SAMPLE_GAP_S = 0.25
+_STALE_FIELD_S = 1.0
 _STEP_DURATION_S = 0.55
 _LONGEST_STEP_S = 2.0
-_WAVING_SAMPLES = 8
+_COMPASS_PERIOD_S = 1.5  # while there are no steps
+_LONGEST_COASTING_S = 3.0
+_BLIND_TURN_RAD = 0.35  # a step, where no sensor tells the walker's turns
 
 
 class DeadReckoning:
-    """Steps with a length and a heading, from inertial samples at any rate."""
+    """Steps with a length and a direction of travel, from inertial samples at any rate and any attitude."""
 
     def __init__(self, settings: PdrSettings) -> None:
         self._settings = settings
@@ -27,16 +34,29 @@ class DeadReckoning:
             StepDetector(settings) if settings.step_detector == "peaks" else ThresholdStepDetector(settings)
         )
         self._length = StepLength(settings)
-        self._heading = HeadingTracker(settings)
+        self._attitude = Attitude(settings.learn_gyroscope_bias)
+        self._compass = Compass(settings)
+        self._strides = StrideMeter()
+        self._carrying = CarryingTracker()
+        self._travel = TravelTracker(settings)
         self._adaptive = AdaptiveHeading()
-        self._recent: deque[tuple[float, Vector, Vector, Imu]] = deque()
-        self._field = FieldTracker()
-        self._t = -math.inf
-        self._before: tuple[float, float] | None = None
+        self._anomalies = FieldAnomalies()
+        self._magnetic = Magnetic(-math.inf, (0.0, 0.0, 0.0))
+        self._t = self._compass_t = self._detected_t = self._walked_t = -math.inf
+        self._heading_rad: float | None = None
+        self._gyroscope_zero_rad: float | None = None
+        self._speed_m_s = 0.0
+        self._walked_steps = 0  # since the last pause
+        self._hidden_steps = 0.0
+        self._repeated: Step | None = None
+
+    @property
+    def warnings(self) -> dict[str, str]:
+        """What is wrong with the sensors now, by subject."""
+        return self._compass.warnings
 
     def on_magnetic(self, sample: Magnetic) -> None:
-        self._heading.on_magnetic(sample)
-        self._field.on_magnetic(sample)
+        self._magnetic = sample
 
     def on_imu(self, sample: Imu) -> Step | None:
         t = sample.t
@@ -44,39 +64,119 @@ class DeadReckoning:
             return None
         if (dt_s := t - self._t) > _LONGEST_SAMPLE_GAP_S:
             if dt_s > _LONGEST_STEP_S:
-                self._heading.trust_compass_again()
-            dt_s = _LONGEST_SAMPLE_GAP_S if self._recent else 0.0
+                self._compass.forget()
+                self._compass_t, self._repeated = t, None
+            dt_s = _LONGEST_SAMPLE_GAP_S if self._t > -math.inf else 0.0
         self._t = t
-        self._recent.append((t, self._heading.update(sample, dt_s), self._heading.up, sample))
-        while self._recent[0][0] < t - _STEP_DURATION_S:
-            self._recent.popleft()
+        if dt_s:
+            magnetic_t, field_t = self._magnetic
+            self._attitude.update(sample, dt_s, field_t if t - magnetic_t < _STALE_FIELD_S else None)
         self._length.on_sample(sample.acceleration, dt_s)
         swing = self._detector.update(t, dt_s, math.hypot(*sample.acceleration))
-        return None if swing is None else self._step(t, swing)
+        if swing is not None and (samples := self._attitude.recent(t - 2 * LONGEST_STRIDE_S)):
+            return self._step(t, swing, samples)
+        if repeated := self._repeated:
+            self._repeated = None
+            return repeated._replace(t=t)
+        if t - self._compass_t > _COMPASS_PERIOD_S and (samples := self._attitude.recent(self._compass_t)):
+            self._calibrate(t, samples, is_step=False)
+        return None
 
-    def _step(self, t: float, swing: float) -> Step:
-        settings = self._settings
-        # The means over the step, because the phone sways with each one.
-        _, headings, ups, samples = zip(*self._recent, strict=True)
-        columns = zip(*headings, strict=True)
-        mean = Headings(*(_mean_angle(angles) + settings.mounting_yaw_rad for angles in columns))
-        heading_rad = mean.turned_rad if settings.heading == "gyroscope" else mean.fused_rad
-        if settings.heading == "adaptive":
-            heading_rad = self._adaptive.update(mean)
-        north_known = self._heading.north_known and settings.heading != "gyroscope"
-        has_compass = not math.isnan(mean.compass_rad)
-        compass_rad = math.remainder(mean.compass_rad, math.tau) if has_compass else 0.0
-        x, y, z = map(sum, zip(*ups, strict=True))
-        field = self._field.of_step(self._recent[0][0], t, (x, y, z))
-        heading_rad = math.remainder(heading_rad, math.tau)
-        before_t, before_rad = self._before or (-math.inf, heading_rad)
-        self._before, size = (t, heading_rad), math.hypot(x, y, z) or 1.0
-        pace = min(t - before_t, _LONGEST_STEP_S), math.remainder(heading_rad - before_rad, math.tau)
-        gait = *pace, math.asin(y / size), math.asin(x / size)
-        stride = max(len(samples) // _WAVING_SAMPLES, 1)
-        length_m = 0.0 if is_waved(list(zip(samples[::stride], ups[::stride], strict=True))) else self._length.of(swing)
-        return Step(t, length_m, heading_rad, north_known, compass_rad, has_compass, *field, *gait)
+    def _calibrate(self, t: float, samples: Samples, is_step: bool) -> None:
+        feels_turns = self._attitude.feels_turns
+        since = self._compass_t if feels_turns else max(self._compass_t, t - _STEP_DURATION_S)
+        samples, duration_s = samples.since(since), max(t - since, 1e-3)
+        self._compass.update(samples, duration_s, feels_turns, is_step)
+        self._attitude.learn_bias(samples, duration_s)
+        self._compass_t = t
 
+    def _step(self, t: float, swing: float, samples: Samples) -> Step:
+        step_s, self._detected_t = t - self._detected_t, t
+        self._calibrate(t, samples, is_step=True)
+        stride, latest = self._strides.measure(samples, step_s), samples.since(t - _STEP_DURATION_S)
+        self._carrying.update(stride, samples, self._attitude.up)
+        is_on_a_limb = self._carrying.is_on_a_limb and self._settings.direction == "gait"
+        # A mean, because the sensor sways with each step.
+        to_level = stride.to_level if is_on_a_limb else latest.to_level.sum(axis=0) / len(latest.t)
+        is_walking = not is_waved(latest, stride)
+        travel = self._travel.update(
+            to_level,
+            stride,
+            self._carrying,
+            is_walking,
+            t - self._walked_t < 2 * _LONGEST_COASTING_S and step_s < _LONGEST_STEP_S,
+        )
+        if is_on_a_limb:  # the stride's mean is older than the step's
+            travel = travel._replace(angle_rad=travel.angle_rad + stride.turn_rad_s * stride.duration_s / 4)
+        length_m = self._length_m(t, step_s, swing, stride, travel, is_walking, is_on_a_limb)
 
-def _mean_angle(angles: Sequence[float]) -> float:
-    return math.atan2(sum(map(math.sin, angles)), sum(map(math.cos, angles)))
+        step = self._headed(t, length_m, travel)
+        x, y, z = to_level[2].tolist()
+        size = math.hypot(x, y, z) or 1.0
+        step = step._replace(
+            duration_s=min(step_s, _LONGEST_STEP_S), pitch_rad=math.asin(y / size), roll_rad=math.asin(x / size)
+        )
+        if self._hidden_steps > 0.6:
+            self._hidden_steps -= 1
+            step = step._replace(length_m=length_m / 2, duration_s=step.duration_s / 2)
+            self._repeated = step._replace(turn_rad=0.0, revision_rad=0.0)
+        return step
+
+    def _length_m(
+        self, t: float, step_s: float, swing: float, stride: Stride, travel: Travel, is_walking: bool, on_limb: bool
+    ) -> float:
+        if step_s > LONGEST_STRIDE_S:
+            self._walked_steps, self._hidden_steps = 0, 0.0
+        if travel.carrying == CHANGING or not is_walking:
+            # The jolts of handling are no steps. Whoever was walking is taken to walk on, for a while.
+            is_coasting = self._walked_steps > 3 and t - self._walked_t < _LONGEST_COASTING_S
+            return self._speed_m_s * step_s if is_coasting and (on_limb or travel.carrying == CHANGING) else 0.0
+        steps = 1.0
+        if on_limb and stride.regularity and self._walked_steps:
+            steps = 2 * step_s / stride.duration_s
+            self._hidden_steps = min(max(self._hidden_steps + steps - 1, -0.5), 2.0)
+        length_m = steps * (self._length.by_cadence(2 / stride.duration_s) if on_limb else self._length.of(swing))
+        self._walked_steps, self._walked_t = self._walked_steps + 1, t
+        self._speed_m_s = length_m / steps * 2 / stride.duration_s
+        return length_m
+
+    def _headed(self, t: float, length_m: float, travel: Travel) -> Step:
+        """With all that follows from the direction of travel and the compass."""
+        compass, method = self._compass, self._settings.heading
+        compass_rad, heading_rad = travel.angle_rad + compass.latest_rad, travel.angle_rad + compass.smoothed_rad
+        north_probability = compass.north_probability
+        if method == "adaptive":
+            heading_rad = self._adaptive.update(Headings(travel.angle_rad, compass_rad, heading_rad))
+        elif method == "gyroscope":
+            if self._gyroscope_zero_rad is None:
+                self._gyroscope_zero_rad = travel.angle_rad - self._settings.mounting_yaw_rad
+            turned_rad = travel.angle_rad - self._gyroscope_zero_rad
+            heading_rad, north_probability = turned_rad if self._attitude.feels_turns else heading_rad, 0.0
+        heading_rad, has_compass = math.remainder(heading_rad, math.tau), not math.isnan(compass_rad)
+        before_rad = heading_rad if self._heading_rad is None else self._heading_rad
+        self._heading_rad, field, is_disturbed = heading_rad, (0.0, 0.0, 0.0), False
+        if compass.field_t is not None:
+            x, y, up_t = compass.field_t.tolist()
+            level_t = complex(x, y) * cmath.rect(1, -travel.angle_rad)
+            field, is_disturbed = (
+                (level_t.real, level_t.imag, up_t),
+                self._anomalies.is_outlier(t, math.hypot(x, y, up_t)),
+            )
+        is_blind = compass.is_mirrored or not (self._attitude.feels_turns or has_compass)
+        return Step(
+            t,
+            length_m,
+            heading_rad,
+            north_probability == 1,
+            math.remainder(compass_rad, math.tau) if has_compass else 0.0,
+            has_compass,
+            *field,
+            is_disturbed,
+            turn_rad=math.remainder(heading_rad - before_rad, math.tau),
+            carrying=travel.carrying,
+            direction_sigma_rad=travel.sigma_rad,
+            reversed_probability=travel.reversed_probability,
+            revision_rad=travel.revision_rad,
+            turn_sigma_rad=_BLIND_TURN_RAD if is_blind else travel.turn_sigma_rad,
+            north_probability=north_probability,
+        )

@@ -2,11 +2,14 @@
 
 import math
 
-from indoor_loc.events import Activity, Step
+from indoor_loc.events import HELD, STEADY, Activity, Step
+from indoor_loc.pdr.step_length import blended_with_cadence
 
 
 class Odometer:
-    def __init__(self) -> None:
+    def __init__(self, blends_cadence: bool = False) -> None:
+        """With no survey to calibrate Weinberg's gain, the cadence is a second opinion on a step's length."""
+        self._blends_cadence = blends_cadence
         self._x = self._y = self._z = self._yaw = 0.0
         self._speed_m_s = 0.0
         self._step_t = -math.inf
@@ -16,9 +19,12 @@ class Odometer:
         if isinstance(event, Activity):
             self._z += event.rise_m
         elif event.length_m:
-            self._x += event.length_m * math.cos(event.heading_rad)
-            self._y += event.length_m * math.sin(event.heading_rad)
-            self._speed_m_s = event.length_m / min(max(event.t - self._step_t, 0.25), 1.0)
+            length_m = event.length_m
+            if self._blends_cadence and event.carrying in (HELD, STEADY) and event.duration_s:
+                length_m = blended_with_cadence(length_m, event.duration_s)
+            self._x += length_m * math.cos(event.heading_rad)
+            self._y += length_m * math.sin(event.heading_rad)
+            self._speed_m_s = length_m / min(max(event.t - self._step_t, 0.25), 1.0)
             self._yaw, self._step_t = event.heading_rad, event.t
         return self._x, self._y, self._z, self._yaw
 

@@ -10,6 +10,15 @@ _VELOCITY_TIME_CONSTANT_S = 0.5
 # The factor on Weinberg's gain, as a quadratic in the phone's speed in m/s, fitted to the mall surveys.
 _SPEED_FACTOR = (1.109, -0.335, 0.092)
 _FITTED_SPEEDS_M_S = (0.1, 1.0)
+# Step length over cadence is nearly constant in adults: about 0.006 m for each step a minute (Sekiya et al. 1996).
+_WALK_RATIO_M_S = 0.36
+_USUAL_STEPS_S = (0.3, 0.9)
+
+
+def blended_with_cadence(length_m: float, duration_s: float) -> float:
+    """The geometric mean of two models whose errors differ: how hard people bounce, and how long their legs are."""
+    is_in_stride = _USUAL_STEPS_S[0] < duration_s < _USUAL_STEPS_S[1]
+    return math.sqrt(length_m * _WALK_RATIO_M_S / duration_s) if is_in_stride else length_m
 
 
 class StepLength:
@@ -30,6 +39,10 @@ class StepLength:
                 value - self._gravity[axis] - self._velocity[axis] / _VELOCITY_TIME_CONSTANT_S
             )
         self.speed_m_s += dt_s / _VELOCITY_TIME_CONSTANT_S * (math.hypot(*self._velocity) - self.speed_m_s)
+
+    def by_cadence(self, cadence_hz: float) -> float:
+        """For a sensor on a limb, whose own swing drowns the body's bounce."""
+        return self._settings.fixed_step_m if self._settings.step_length == "fixed" else _WALK_RATIO_M_S * cadence_hz
 
     def of(self, swing_m_s2: float) -> float:
         settings = self._settings

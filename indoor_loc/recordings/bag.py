@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Final
+from typing import TYPE_CHECKING, Any, Final
 
 import numpy as np
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
@@ -24,6 +24,10 @@ from indoor_loc.recordings import mcap_file
 from indoor_loc.recordings.checks import lap_starts
 from indoor_loc.recordings.recording import Recording, Series
 
+if TYPE_CHECKING:
+    from indoor_loc.mounting import Mountings
+
+_MOST_STATIC_MESSAGES = 1000
 _INPUT_TOPICS = ("imu/data", "imu/mag", "pressure", "fix", "odom", "wifi/scan", "ble/scan", "truth")
 _STORAGE = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
 _METADATA_VERSION: Final = 9  # what Jazzy itself writes
@@ -42,9 +46,8 @@ def read_bag(path: Path) -> list[Recording]:
     first = Recording(path)
     try:
         with TemporaryDirectory() as scratch:
-            found = [
-                item for part in _openable(path, Path(scratch), first.warnings) for item in _read_events(part, first)
-            ]
+            mountings = _mountings(parts := _openable(path, Path(scratch), first.warnings))
+            found = [item for part in parts for item in _read_events(part, first, mountings)]
     except IndoorLocError:
         raise
     except Exception as error:  # the library passes on whatever its storage back ends raise
@@ -97,7 +100,28 @@ def _openable(path: Path, scratch: Path, warnings: list[str]) -> list[Path]:
     return [path] if is_whole else parts
 
 
-def _read_events(path: Path, recording: Recording) -> list[tuple[str, Any]]:
+def _mountings(parts: list[Path]) -> "Mountings | None":
+    """From the static transforms in any part of the bag."""
+    messages: list[Any] = []
+    for part in parts:
+        with Reader(part) as reader:
+            kind = TOPIC_TYPES["/tf_static"]
+            wanted = [item for item in reader.connections if item.topic.endswith("tf_static") and item.msgtype == kind]
+            found = islice(reader.messages(wanted), _MOST_STATIC_MESSAGES) if wanted else ()
+            messages += [typestore().deserialize_cdr(data, kind) for _, _, data in found]
+    links = [item for message in messages for item in message.transforms]
+    frames = {frame.lstrip("/") for item in links for frame in (item.header.frame_id, item.child_frame_id)}
+    if not (bases := sorted(frame for frame in frames if frame.split("/")[-1] == "base_link")):
+        return None
+    from indoor_loc.mounting import Mountings  # slow to import
+
+    mountings = Mountings(*bases)
+    for message in messages:
+        mountings.on_static_transforms(message)
+    return mountings
+
+
+def _read_events(path: Path, recording: Recording, mountings: "Mountings | None") -> list[tuple[str, Any]]:
     """With their topics, in the order of receipt."""
     found, unstamped = [], Counter[str]()
     with Reader(path) as reader:
@@ -108,8 +132,10 @@ def _read_events(path: Path, recording: Recording) -> list[tuple[str, Any]]:
         for connection, receipt_ns, data in reader.messages(wanted) if wanted else ():
             message: Any = typestore().deserialize_cdr(data, connection.msgtype)
             unstamped[connection.topic] += not seconds(message.header.stamp) and receipt_ns > 0
-            if event := decode(roles[connection.topic], message, receipt_ns / 1e9):
-                found.append((roles[connection.topic], event))
+            if event := decode(role := roles[connection.topic], message, receipt_ns / 1e9):
+                if mountings and role.startswith("imu/"):
+                    event = mountings.as_a_phone(event, message.header.frame_id)
+                found.append((role, event))
     for topic, count in (+unstamped).items():
         recording.warnings.append(
             f"{recording.path}: {count} stamp(s) on {topic} are zero; the time of receipt is used"

@@ -22,8 +22,15 @@ _LARGEST_GAP_S = 86_400.0
 def checked(recording: Recording) -> Recording:
     """In order, in SI units, on one clock, and with only what can be real. Its warnings tell the rest."""
     put_in_order(recording)
+    if len(recording.magnetometer.t):
+        _keep(
+            recording, "magnetometer", units.lengths(recording.magnetometer.values) > 0, "read zero, as if it were dead"
+        )
     for sensor in units.QUANTITIES:
         _convert_unit(recording, sensor)
+    if len(recording.gyroscope.t) and units.is_in_degrees(recording.gyroscope.values):
+        recording.warnings.append(f"{recording.path}: {units.DEGREES_NOTICE}")
+        recording.gyroscope = Series(recording.gyroscope.t, np.radians(recording.gyroscope.values))
     drop_impossible(recording)
     if not recording.stamps():
         raise IndoorLocError(f"{recording.path}: the recording holds no sensor data; was it cut off?")
@@ -94,7 +101,7 @@ def _keep(recording: Recording, name: str, kept: Array, complaint: str) -> None:
 
 def _convert_unit(recording: Recording, sensor: str) -> None:
     t, values = getattr(recording, sensor)
-    if not len(t) or units.is_usual(sensor, units.median_length(values)):
+    if not len(t) or units.is_usual(sensor, units.typical_length(sensor, values)):
         return
     try:
         unit = units.unit_of(sensor, values[t <= t[0] + _OPENING_S])

@@ -1,4 +1,4 @@
-"""The raw signals of a simulated phone, held in front of a walker, and of a wheeled robot, with noise and bias."""
+"""The raw signals of a simulated phone, carried by a walker, and of a wheeled robot, with noise and bias."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from indoor_loc.events import GRAVITY_M_S2, Array, Waypoint
 from indoor_loc.recordings.recording import Recording, Series
 from indoor_loc.simulation import building
+from indoor_loc.simulation.carrying import Carrying, carried
 from indoor_loc.simulation.radio import simulate_scans
 from indoor_loc.simulation.route import Route
 
@@ -17,7 +18,13 @@ _EARTH_FIELD_T = np.array([0.0, 20e-6, -44e-6])
 _BAROMETER_PERIOD_S = 0.2
 
 
-def simulate(route: Route, seed: int = 0, rate_hz: float = 50.0, truth_period_s: float | None = None) -> Recording:
+def simulate(
+    route: Route,
+    seed: int = 0,
+    rate_hz: float = 50.0,
+    truth_period_s: float | None = None,
+    carrying: Carrying = ((0, "held"),),
+) -> Recording:
     """The truth holds the route's corners, or else a point every `truth_period_s`."""
     random = np.random.default_rng(seed)
     t = np.arange(1, int(route.duration_s * rate_hz)) / rate_hz
@@ -32,13 +39,18 @@ def simulate(route: Route, seed: int = 0, rate_hz: float = 50.0, truth_period_s:
     facing = np.arctan2(velocity[:, 1], velocity[:, 0])
     yaw = np.interp(t, t[moving], np.unwrap(facing[moving])) if moving.any() else np.zeros(len(t))
     yaw = gaussian_filter1d(yaw, 0.25 * rate_hz) + random.normal(0, 0.06) + 0.05 * gait * np.sin(phase / 2)
-    pitch, roll = 0.5 + 0.03 * gait * np.sin(phase), 0.04 * gait * np.cos(phase / 2)
-    attitude = Rotation.from_euler("ZXY", np.column_stack([yaw - np.pi / 2, pitch, roll]))
+    pitch, roll = 0.03 * gait * np.sin(phase), 0.04 * gait * np.cos(phase / 2)
+    on_body, place_m = carried(carrying, t, phase / 2, gait)
+    facing_way = Rotation.from_rotvec(np.outer(yaw - np.pi / 2, (0, 0, 1)))
+    attitude = facing_way * Rotation.from_euler("XY", np.column_stack([pitch, roll])) * on_body
     rates = (attitude[:-1].inv() * attitude[1:]).as_rotvec() * rate_hz
 
-    acceleration = np.gradient(gaussian_filter1d(velocity, 0.5 * rate_hz, axis=0), t, axis=0)
+    # The trunk is an inverted pendulum: it is fastest where it is lowest, and sways towards the standing leg.
     bounce = random.uniform(2.2, 2.9) * (np.sin(phase) + 0.25 * np.sin(2 * phase + 0.7))
-    acceleration[:, 2] += GRAVITY_M_S2 + gait * bounce
+    trunk = gait[:, None] * np.column_stack([0.5 * np.cos(phase / 2), 1.1 * np.cos(phase), bounce])
+    limb = np.gradient(np.gradient(place_m, t, axis=0), t, axis=0)
+    acceleration = np.gradient(gaussian_filter1d(velocity, 0.5 * rate_hz, axis=0), t, axis=0)
+    acceleration += facing_way.apply(trunk + limb) + np.array([0, 0, GRAVITY_M_S2])
     steel = 4e-6 * np.sin(xyz @ np.array([[0.5, 0.2, 0.3], [0.3, 0.6, 0.1], [1.0, 2.0, 3.0]]))
 
     def measured(values: Array, bias: float, noise: float, step: float) -> Series:

@@ -65,6 +65,10 @@ def write_samples(folder: Path) -> None:
         (folder / "survey" / f"{name}.txt.xz").write_bytes(lzma.compress(text.encode()))
     for seed, (name, route) in enumerate(walk_routes().items(), 100):
         write_bag(simulate(route, seed, truth_period_s=1.0), folder / "walks" / name, compress=True)
+    pocketed = simulate(
+        walk_routes()["stairs-and-lift"], 102, truth_period_s=1.0, carrying=[(0, "held"), (12, "pocket")]
+    )
+    write_bag(pocketed, folder / "walks" / "hand-to-pocket", compress=True)
 
 
 if __name__ == "__main__":

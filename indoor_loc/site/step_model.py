@@ -7,9 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indoor_loc.events import Array, Step
+from indoor_loc.events import CHANGING, HELD, POCKET, SWINGING, Array, Step
 
 _PAUSE_S = 0.9
+
+
+def is_held(step: Step) -> bool:
+    return step.carrying in (HELD, "")
 
 
 def gait_terms(step: Step) -> tuple[float, ...]:
@@ -36,7 +40,9 @@ class StepModel(NamedTuple):
 
     def applied(self, step: Step, with_gait: bool = True) -> Step:
         factor = self.factor
-        if with_gait and step.duration_s:
+        if step.carrying in (POCKET, SWINGING, CHANGING):  # its length is not Weinberg's, for which the factor holds
+            factor /= abs(factor)
+        elif with_gait and step.duration_s and is_held(step):
             factor *= 1 + sum(map(operator.mul, self.basis(step), self.weights.tolist()))
         stretch, turn_rad = cmath.polar(factor)
         return step._replace(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from indoor_loc.events import Array
+from indoor_loc.events import HELD, STEADY, Array
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.step_model import UNCORRECTED, StepModel, gait_terms
 from indoor_loc.survey.tracks import known_points, step_times
@@ -22,21 +22,34 @@ def fit_step_model(walks: list[SurveyWalk], plan: Plan) -> StepModel:
         return UNCORRECTED
     vectors = [np.array([step.length_m * np.exp(1j * step.heading_rad) for step in walk.steps]) for walk in walks]
     true, reckoned = _legs(walks, plan, vectors)
-    ratios = (true / np.where(reckoned == 0, 1, reckoned))[np.minimum(abs(true), abs(reckoned)) > _SHORTEST_LEG_M]
-    if len(ratios) < _FEWEST_LEGS:
+    is_long, ratios = (
+        np.minimum(abs(true), abs(reckoned)) > _SHORTEST_LEG_M,
+        true / np.where(reckoned == 0, 1, reckoned),
+    )
+
+    def legs_carried(*ways: str) -> Array:
+        others = [np.array([step.carrying not in ways for step in walk.steps], int) for walk in walks]
+        return _legs(walks, plan, others)[1] == 0
+
+    # A held phone tells the compass's angle best. The factor is for Weinberg's lengths, which a limb's steps lack.
+    is_held, is_steady = legs_carried("", HELD), legs_carried("", HELD, STEADY)
+    turned = ratios[is_long & (is_held if (is_long & is_held).sum() >= _FEWEST_LEGS else True)]
+    if len(turned) < _FEWEST_LEGS:
         return UNCORRECTED
-    mean_direction = np.mean(ratios / np.abs(ratios))
-    rotation_rad = np.angle(mean_direction) + np.median(np.angle(ratios / mean_direction))
-    model = UNCORRECTED._replace(plain=np.array([np.median(np.abs(ratios)), rotation_rad]))
-    if len(ratios) < _LEGS_FOR_GAIT:
+    mean_direction, stretched = np.mean(turned / np.abs(turned)), np.abs(ratios[is_long & is_steady])
+    rotation_rad = np.angle(mean_direction) + np.median(np.angle(turned / mean_direction))
+    factor = np.median(stretched) if len(stretched) >= _FEWEST_LEGS else 1.0
+    model = UNCORRECTED._replace(plain=np.array([factor, rotation_rad]))
+    if (is_long & is_held).sum() < _LEGS_FOR_GAIT:
         return model
-    terms = [gait_terms(step) for walk in walks for step in walk.steps]
+    terms = [gait_terms(step) for walk in walks for step in walk.steps if step.carrying in ("", HELD)]
     model = model._replace(limits=np.percentile(terms, [0.5, 99.5], axis=0))
     changes = [
         np.array([model.basis(step) for step in walk.steps]) * model.factor * steps[:, None]
         for walk, steps in zip(walks, vectors, strict=True)
     ]
-    return model._replace(weights=_robust_ridge(_legs(walks, plan, changes)[1], true - model.factor * reckoned))
+    basis, misses = _legs(walks, plan, changes)[1], true - model.factor * reckoned
+    return model._replace(weights=_robust_ridge(basis[is_held], misses[is_held]))
 
 
 def _legs(walks: list[SurveyWalk], plan: Plan, by_step: list[Array]) -> tuple[Array, Array]:

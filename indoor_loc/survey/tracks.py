@@ -1,13 +1,14 @@
 """Where a surveyor was between known points: dead reckoning, bent to pass through them."""
 
 import cmath
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from indoor_loc.errors import IndoorLocError
-from indoor_loc.events import Array
+from indoor_loc.events import Array, Step
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.step_model import StepModel
 from indoor_loc.survey.walks import SurveyWalk
@@ -56,7 +57,7 @@ def place_walk(walk: SurveyWalk, plan: Plan, model: StepModel) -> SurveyTrack:
     known_t, known_levels, known = known_points(walk, plan)
     steps, step_t = map(model.applied, walk.steps), step_times(walk)
     vectors = np.array([cmath.rect(step.length_m, step.heading_rad) for step in steps], dtype=complex)
-    shared_error = _SHARED_ERROR if all(step.north_known for step in walk.steps) else 100.0
+    shared_errors = np.array([_shared_error(step) for step in walk.steps])
 
     # Before the first known point and after the last, the place is known only while the surveyor stands.
     first_t = max([known_t[0] - _STANDING_S, *step_t[step_t < known_t[0]][-3:-2]])
@@ -66,7 +67,8 @@ def place_walk(walk: SurveyWalk, plan: Plan, model: StepModel) -> SurveyTrack:
         within = (step_t > known_t[leg]) & (step_t < known_t[leg + 1])
         if within.any():
             t += list(step_t[within])
-            positions += list(known[leg] + np.cumsum(_bent(vectors[within], known[leg + 1] - known[leg], shared_error)))
+            bent = _bent(vectors[within], known[leg + 1] - known[leg], float(np.median(shared_errors[within])))
+            positions += list(known[leg] + np.cumsum(bent))
         t.append(known_t[leg + 1])
         positions.append(known[leg + 1])
         indices.append(len(t) - 1)
@@ -74,6 +76,13 @@ def place_walk(walk: SurveyWalk, plan: Plan, model: StepModel) -> SurveyTrack:
     levels = _levels(walk, plan, times, known_t, known_levels)
     levels[indices] = known_levels
     return SurveyTrack(walk, times, np.column_stack([xy.real, xy.imag]), levels, np.array(indices))
+
+
+def _shared_error(step: Step) -> float:
+    """As a share of the way walked. A leg whose heading may be anything is turned freely."""
+    if not step.north_known:
+        return 100.0
+    return math.hypot(_SHARED_ERROR, step.direction_sigma_rad, 2 * math.sqrt(step.reversed_probability))
 
 
 def _bent(vectors: Array, displacement: complex, shared_error: float) -> Array:

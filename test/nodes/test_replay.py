@@ -13,7 +13,7 @@ from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation
 
 from graph_checks import EXPECTED_TOPICS, poses_with_transforms, xyz, xyzw
-from helpers import ONE_FLOOR, ROOT, TOUR, median_distance_m, read_csv
+from helpers import ONE_FLOOR, POCKETED, ROOT, TOUR, median_distance_m, read_csv
 from indoor_loc.messages import TOPIC_TYPES
 from indoor_loc.nodes.processes import private_domain
 from indoor_loc.recordings.reader import read_recording
@@ -25,7 +25,17 @@ ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "ROS_DO
 @pytest.fixture(scope="module")
 def replayed(site_path, tmp_path_factory):
     folder = tmp_path_factory.mktemp("replay")
-    arguments = ["replay", site_path, TOUR, "--rate", "8", "--out", folder / "track.csv", "--record", folder / "bag"]
+    arguments = [
+        "replay",
+        site_path,
+        POCKETED,
+        "--rate",
+        "8",
+        "--out",
+        folder / "track.csv",
+        "--record",
+        folder / "bag",
+    ]
     subprocess.run([*COMMAND, *arguments], check=True, timeout=400, env=ENVIRONMENT)
     return folder
 
@@ -45,11 +55,18 @@ def recorded(bag):
 
 
 def test_the_nodes_give_the_track_that_locate_gives(cli, site_path, replayed, tmp_path):
-    cli("locate", site_path, TOUR, "--out", tmp_path)
-    track, reference = read_csv(replayed / "track.csv"), read_csv(tmp_path / "stairs-and-lift.csv")
+    cli("locate", site_path, POCKETED, "--out", tmp_path)
+    track, reference = read_csv(replayed / "track.csv"), read_csv(tmp_path / "hand-to-pocket.csv")
     assert median_distance_m(track, reference) < 0.5
     assert (track[0]["floor"], track[-1]["floor"]) == ("0", "2")
     assert float(track[-1]["t"]) == pytest.approx(float(reference[-1]["t"]), abs=1)
+
+
+def test_each_step_comes_with_its_direction(messages):
+    assert [item.header.stamp for item in messages["step/direction"]] == [
+        item.header.stamp for item in messages["step"]
+    ]
+    assert [messages["step/direction"][place].carrying for place in (5, -5)] == ["held", "pocket"]
 
 
 def test_every_topic_is_published(messages):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from indoor_loc.pdr.calibration import GyroscopeBias, MagnetometerCalibration, fit_ellipsoid
+from indoor_loc.pdr.calibration import MagnetometerCalibration, fit_ellipsoid
 
 CENTRE_T = np.array([30e-6, -12e-6, 55e-6])
 SOFT_IRON = np.array([[1.15, 0.05, 0.0], [0.05, 0.9, 0.08], [0.0, 0.08, 1.0]])
@@ -23,15 +23,6 @@ def test_a_phone_that_was_only_turned_flat_gives_no_fit():
 
 def test_after_waving_the_field_points_the_right_way():
     calibration = MagnetometerCalibration()
-    for sample in MEASURED_T.tolist():
-        calibration.add(tuple(sample))
-    corrected = np.array(calibration.corrected(tuple(MEASURED_T[0])))
+    assert calibration.add(MEASURED_T)
+    corrected = calibration.corrected(MEASURED_T)[0]
     assert corrected / np.linalg.norm(corrected) == pytest.approx(SPHERE[0], abs=0.02)
-
-
-@pytest.mark.parametrize(("sway_rad_s", "learned"), [(0.0, True), (0.05, False)])
-def test_the_gyroscopes_bias_is_learned_only_while_still(sway_rad_s, learned):
-    gyroscope, bias = GyroscopeBias(), np.array([0.01, -0.02, 0.03])
-    for sample in range(500):
-        gyroscope.corrected(tuple(bias + sway_rad_s * np.sin(sample / 5) + RANDOM.normal(0, 0.003, 3)), 0.02)
-    assert gyroscope.bias == pytest.approx(bias * learned, abs=0.001)

@@ -61,14 +61,16 @@ def test_length_grows_with_the_fourth_root_of_the_swing():
 @pytest.mark.parametrize(("degrees", "pitch"), [(0, 0), (90, 30), (-135, 85)])
 def test_heading_is_anticlockwise_from_east(give, degrees, pitch):
     step = walk(seconds=6, attitude=lambda t: facing(degrees, pitch), give=give)[-1]
-    assert step.north_known
+    assert step.north_known == ("magnetometer" in give)  # an orientation's yaw may start anywhere
     assert math.degrees(step.heading_rad) == pytest.approx(degrees, abs=2)
 
 
-def test_the_phones_own_orientation_is_preferred_to_the_magnetometer():
+@pytest.mark.parametrize(("apart_deg", "expected_deg"), [(20, 40), (90, 130)], ids=["disturbed", "six-axis"])
+def test_the_phones_own_orientation_is_preferred_while_the_magnetometer_roughly_agrees(apart_deg, expected_deg):
     everything = ("gyroscope", "magnetometer", "orientation")
-    step = walk(attitude=lambda t: facing(40), field=lambda t: (20e-6, 0, -44e-6), give=everything)[-1]
-    assert math.degrees(step.heading_rad) == pytest.approx(40, abs=1)
+    field_t = Rotation.from_euler("z", -apart_deg, degrees=True).apply(EARTH_FIELD_T)
+    step = walk(attitude=lambda t: facing(40), field=lambda t: field_t, give=everything)[-1]
+    assert math.degrees(step.heading_rad) == pytest.approx(expected_deg, abs=1)
 
 
 def test_the_gyroscope_alone_gives_turns_but_not_north():

@@ -56,7 +56,9 @@ def test_results(cli, site_path, tmp_path):
         return found
 
     cli("locate", site_path, ONE_FLOOR, "--out", tmp_path)
+    cli("reckon", ONE_FLOOR, "--out", tmp_path / "reckoned")
     given = {
+        "reckon": read_csv(tmp_path / "reckoned" / "one-floor.csv")[0],
         "site show": keys("site", "show", site_path),
         "inspect": keys("inspect", TOUR),
         "evaluate": keys("evaluate", site_path, ONE_FLOOR),

@@ -9,14 +9,16 @@ import numpy as np
 import pytest
 from shapely import box
 
-from helpers import feature, field_at, site_from
+from helpers import SAMPLES, feature, field_at, median_error_m, site_from
 from indoor_loc.events import Pose, Step, Waypoint
 from indoor_loc.filters.mesh.filter import MeshFilter
 from indoor_loc.pipeline import Localizer
+from indoor_loc.plans.reader import read_plan
 from indoor_loc.recordings.recording import Series
 from indoor_loc.settings import FilterSettings, Settings
 from indoor_loc.simulation.phone import simulate
 from indoor_loc.simulation.route import Route
+from indoor_loc.simulation.samples import survey_routes
 from indoor_loc.site.folder import load_site, save_site
 from indoor_loc.site.footsteps import Footsteps
 from indoor_loc.site.ground import UNIT
@@ -49,6 +51,21 @@ def test_the_step_model_finds_stretch_angle_and_gait(corridor):
         step = model.applied(Step(0, 0.7, 1.0, duration_s=0.55, roll_rad=roll_rad))
         assert (step.length_m, step.heading_rad) == pytest.approx((0.77, 1.1 + roll_rad / 2), abs=0.01)
     assert model.applied(Step(0, 0.7, 1.0, duration_s=0.55, roll_rad=1.5)).heading_rad < 1.27
+
+
+def test_a_survey_in_a_pocket_teaches_the_compass_but_not_the_length_of_a_held_phones_steps(corridor):
+    walks = [straight_leg(heading_rad, 0.0) for heading_rad in np.linspace(-3, 3, 80)]
+    walks = [replace(walk, steps=[step._replace(carrying="pocket") for step in walk.steps]) for walk in walks]
+    step = fit_step_model(walks, corridor.plan).applied(Step(0, 0.7, 1.0, duration_s=0.55, carrying="held"))
+    assert (step.length_m, step.heading_rad) == pytest.approx((0.7, 1.1))
+
+
+def test_a_survey_may_be_carried_in_any_way(walk):
+    plan, walks = read_plan(SAMPLES / "plan.geojson"), []
+    for seed, (route, way) in enumerate(zip(survey_routes().values(), ("bag", "pocket", "swinging"), strict=False)):
+        walks.append(summarize_walk(simulate(route, seed, 25, carrying=[(0, way)]), Settings()))
+    site = assemble_site(plan, walks, Settings())
+    assert median_error_m(Localizer(site).run(walk.events()), walk.truth, site) < 1.5
 
 
 def test_a_short_survey_teaches_no_gait(corridor):

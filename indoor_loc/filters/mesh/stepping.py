@@ -9,6 +9,7 @@ import numpy as np
 from indoor_loc.events import Array, Step
 from indoor_loc.filters.mesh.cloud import Cloud
 from indoor_loc.filters.mesh.grid_walk import grid_graph, walk_on_grid
+from indoor_loc.filters.mesh.heading_offsets import HeadingOffsets
 from indoor_loc.filters.mesh.impoverishment import WallsAndDiversity
 from indoor_loc.filters.step_kernels import mean_direction, stride_vectors, wander
 from indoor_loc.settings import FilterSettings
@@ -22,7 +23,7 @@ class Stepper:
         self._cloud = cloud
         self._settings = settings
         self._recent: deque[Step] = deque(maxlen=_REMEMBERED_STEPS)
-        self._north_known = True
+        self._offsets = HeadingOffsets(cloud, settings)
         self._stated_yaw: tuple[float, float] | None = None
         self._grid = grid_graph(cloud.site, settings.grid_spacing_m) if settings.transition == "grid" else None
         self.walls = WallsAndDiversity(cloud, settings)
@@ -31,9 +32,7 @@ class Stepper:
     def accept(self, step: Step) -> Step:
         """Notes the step's heading, and returns it with the site's corrections."""
         step = self._cloud.site.corrected(step, self._settings)
-        if step.north_known != self._north_known:
-            self._north_known = step.north_known
-            self.draw_errors(np.arange(len(self._cloud)))
+        self._offsets.accept(step)
         if self._stated_yaw and not step.north_known:
             yaw, sigma_rad = self._stated_yaw
             self._cloud.heading_offsets_rad[:] = self._cloud.random.normal(
@@ -52,8 +51,7 @@ class Stepper:
 
     def draw_errors(self, chosen: Array) -> None:
         cloud, settings = self._cloud, self._settings
-        spread_rad = settings.heading_offset_rad if self._north_known else 10.0
-        cloud.heading_offsets_rad[chosen] = cloud.random.normal(0, spread_rad, len(chosen))
+        self._offsets.draw(chosen)
         cloud.step_scales[chosen] = cloud.random.normal(1, settings.step_scale_spread, len(chosen))
         cloud.field_offsets[:, chosen] = 0
 
@@ -68,11 +66,9 @@ class Stepper:
     def walk(self, t: float, length_m: float) -> None:
         """Moves every particle along the latest heading."""
         cloud, settings = self._cloud, self._settings
-        if self._north_known:
-            self._wander(cloud.heading_offsets_rad, 0.0, settings.heading_offset_rad, settings.heading_offset_steps)
-        else:
-            wander(cloud.heading_offsets_rad, 0.0, 1.0, settings.turn_noise_rad, cloud.noise())
-        self._wander(cloud.step_scales, 1.0, settings.step_scale_spread, settings.step_scale_steps)
+        self._offsets.wander()
+        kept = math.exp(-1 / settings.step_scale_steps)
+        wander(cloud.step_scales, 1.0, kept, settings.step_scale_spread * math.sqrt(1 - kept**2), cloud.noise())
         errors = cloud.step_scales, cloud.heading_offsets_rad, settings.step_noise_m, cloud.noise(), cloud.noise()
         dx, dy = stride_vectors(length_m, self.heading_rad, *errors)
         aim = (cloud.x + dx, cloud.y + dy) if settings.through_wall else None
@@ -88,8 +84,3 @@ class Stepper:
         """The particles' mean heading and its variance."""
         size, offset_rad = cmath.polar(mean_direction(self._cloud.heading_offsets_rad, self._cloud.weights))
         return math.remainder(self.heading_rad + offset_rad, math.tau), -2 * math.log(min(max(size, 0.01), 0.9999))
-
-    def _wander(self, values: Array, mean: float, spread: float, memory_steps: float) -> None:
-        """One step of a random walk that keeps its spread around the mean."""
-        kept = math.exp(-1 / memory_steps)
-        wander(values, mean, kept, spread * math.sqrt(1 - kept**2), self._cloud.noise())

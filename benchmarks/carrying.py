@@ -1,0 +1,106 @@
+"""Writes the tables by way of carrying in docs/results.md: `python benchmarks/carrying.py DATA`."""
+
+import csv
+import math
+import multiprocessing
+import os
+import sys
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the cores go to separate sets
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from indoor_loc.config import load_settings
+from indoor_loc.evaluation.batch import run_track
+from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.evaluation.reckoning import write_reckoned_track
+from indoor_loc.recordings.reader import find_recordings, read_recording
+from indoor_loc.recordings.recording import Recording, Series
+from indoor_loc.settings import Settings
+from indoor_loc.survey.builder import build_site
+from pages import replace_tables, table
+from runs import SETS, without_motion_samples
+
+TUNED_ON = ("p03", "user2")
+PHONES_HEADING = load_settings(overrides={"pdr.direction": "phone", "filter.check_motion": False})
+_SLOWEST_M_S = 0.4
+_METRES_A_DEGREE = 111_320
+_SEEDS = 3
+
+
+def reckoned_over_true(recording: Recording, window_s: float, settings: Settings) -> np.ndarray:
+    """For each stretch of that length in which the walker got somewhere, the two displacements' complex ratio."""
+    with TemporaryDirectory() as folder:
+        write_reckoned_track(path := Path(folder, "track.csv"), recording, settings)
+        t, x, y = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1, 2), ndmin=2).T
+    known_t, east, north = np.array([(point.t, point.x, point.y) for point in recording.truth]).T
+    true = (east * math.cos(math.radians(north[0])) + 1j * north) * _METRES_A_DEGREE
+    found = (x + 1j * y)[(np.searchsorted(t, known_t, "right") - 1).clip(0)]
+    ends = np.searchsorted(known_t, known_t + window_s - 0.5)
+    starts = np.flatnonzero(ends < len(true))
+    moved, reckoned = true[ends[starts]] - true[starts], found[ends[starts]] - found[starts]
+    is_walked = abs(moved) >= _SLOWEST_M_S * window_s
+    return reckoned[is_walked] / moved[is_walked]
+
+
+def reckoning_rows(folder: Path) -> list[list[str]]:
+    ratios: dict[str, dict[str, list[complex]]] = defaultdict(lambda: defaultdict(list))
+    with (folder / "carry.csv").open(newline="") as file:
+        for row in csv.DictReader(file):
+            recording, own = read_recording(folder / row["recording"]), ratios[row["carried"]]
+            found = reckoned_over_true(recording, float(row["window_s"]), Settings()).tolist()
+            own["all"] += found
+            own["others"] += [] if row["recording"].split("-")[1] in TUNED_ON else found
+            own["phone"] += reckoned_over_true(recording, float(row["window_s"]), PHONES_HEADING).tolist()
+
+    def cell(values: list[complex]) -> str:
+        if not values:
+            return "no walks"
+        degrees, drift = abs(np.angle(values, deg=True)), abs(np.array(values) - 1)
+        return f"{np.median(degrees):.0f}° / {np.median(drift):.2f} / {np.mean(degrees > 45):.0%}"
+
+    return [[way, *(cell(own[key]) for key in ("all", "others", "phone"))] for way, own in ratios.items()]
+
+
+def turned(recording: Recording, seed: int) -> Recording:
+    """With its sensors fixed at a random angle, and without the phone's own orientation."""
+    turn, names = Rotation.random(random_state=seed), ("accelerometer", "gyroscope", "magnetometer")
+    sensors = {name: Series(getattr(recording, name).t, turn.apply(getattr(recording, name).values)) for name in names}
+    return replace(recording, orientation=Series(), **sensors)
+
+
+def position_column(folder: Path) -> list[str]:
+    site = build_site(folder / "plan" if (folder / "plan").exists() else None, [folder / "survey"])
+    held, cells = [read_recording(path) for path in find_recordings([folder / "test"])], []
+    at_any_angle = [turned(recording, seed) for seed, recording in enumerate(held)]
+    for walks, settings in ((held, Settings()), (at_any_angle, Settings()), (at_any_angle, PHONES_HEADING)):
+        errors = []
+        for walk in walks:
+            events = without_motion_samples(site, walk, settings)
+            for seed in range(_SEEDS):
+                errors += point_errors(run_track(site, events, settings, seed, False), walk.truth, site.plan)
+        cells.append("{median_m:.2f} / {q75_m:.1f} / {coverage:.0%}".format(**summarize(errors)))
+    return cells
+
+
+def main(data: Path) -> None:
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        columns = pool.map_async(position_column, [data / name for name in SETS], chunksize=1)
+        rows = pool.apply(reckoning_rows, [data / "carry"])
+        names = ("held in front", "at a random angle", "the same, by the phone's own heading")
+        tables = {
+            "reckoning": table(["carried", "all people", "those not tuned on", "by the phone's own heading"], rows),
+            "turned": table(["sensors", *SETS], list(zip(names, *columns.get(), strict=True))),
+        }
+    replace_tables(Path(__file__).parents[1] / "docs" / "results.md", tables)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))

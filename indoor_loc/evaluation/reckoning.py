@@ -1,0 +1,34 @@
+"""Dead reckoning alone, with no site: the track that `reckon` writes."""
+
+import csv
+from pathlib import Path
+
+from indoor_loc.evaluation.inspection import motion_of
+from indoor_loc.events import Activity, Step
+from indoor_loc.intake.tally import Tally
+from indoor_loc.pdr.odometer import Odometer
+from indoor_loc.recordings.recording import Recording
+from indoor_loc.settings import Settings
+
+COLUMNS = ("t", "x", "y", "z", "yaw", "carrying", "north_known")
+
+
+def write_reckoned_track(path: Path, recording: Recording, settings: Settings) -> list[str]:
+    """A row at the start and one for each step. Returns warnings."""
+    tally, odometer = Tally(), Odometer(blends_cadence=settings.pdr.step_length == "weinberg")
+    steps, activities = motion_of(recording, settings, tally)
+    rows: list[list[object]] = [[f"{recording.span()[0]:.6f}", "0.000", "0.000", "0.000", "", "", ""]]
+    events: list[Activity | Step] = [*activities, *steps]
+    for event in sorted(events, key=lambda event: event.t):
+        x, y, z, yaw = odometer.update(event)
+        if isinstance(event, Step):
+            place = (f"{value:.3f}" for value in (x, y, z))
+            rows.append([f"{event.t:.6f}", *place, f"{yaw:.4f}", event.carrying, int(event.north_known)])
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows([COLUMNS, *rows])
+    warnings = tally.warnings()
+    if not steps:
+        warnings.append("no steps were found, so the track stays at its start")
+    elif blind := sum(not step.north_known for step in steps if step.length_m):
+        warnings.append(f"north is unknown at {blind} of its {len(steps)} steps, so x and y may be turned there")
+    return [f"{recording.path}: {warning}" for warning in warnings]
