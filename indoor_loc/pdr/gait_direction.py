@@ -17,13 +17,13 @@ _SAME_WITHIN_RAD = math.radians(15)
 _NOISE_M_S2 = 0.2  # weaker motion says little
 _FORE_AND_AFT_SWING_M_S2 = 2.0  # the trunk's own sway, which is sideways, gives about 0.5
 _CLEAR_TURN_M_S3 = 0.5  # centripetal acceleration times turn rate, in a bend of 2 m radius
-# No one walks quite along the axis of their own acceleration. In the surveys of three buildings it is 3° to 18° off.
-_BIAS_RAD = math.radians(12)
+# No one walks quite along the axis of their own acceleration. This did best in cross-validation on three surveys.
+_BIAS_RAD = math.radians(8)
 _STEP_NOISE_RAD = 0.45
-_CLEAR_LOG_ODDS = 5.5
+_CLEAR_LOG_ODDS = 8.0
 _STEPS_FOR_HALF_THE_ODDS = 2.5
-_LEAST_REVERSED_PROBABILITY = 0.03
-_SURE_OF_THE_SIGN = 0.1
+_LEAST_REVERSED_PROBABILITY = 0.01
+_SURE_OF_THE_SIGN = 0.04
 _WIDEST_SIGMA_RAD = 1.2  # both ways along a line this vague cover the circle evenly
 
 

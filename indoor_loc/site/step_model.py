@@ -7,13 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indoor_loc.events import CHANGING, HELD, POCKET, SWINGING, Array, Step
+from indoor_loc.events import CHANGING, POCKET, STEADY, SWINGING, Array, Step
 
 _PAUSE_S = 0.9
-
-
-def is_held(step: Step) -> bool:
-    return step.carrying in (HELD, "")
 
 
 def gait_terms(step: Step) -> tuple[float, ...]:
@@ -35,14 +31,14 @@ class StepModel(NamedTuple):
 
     def basis(self, step: Step) -> list[complex]:
         """What `weights` weighs."""
-        terms = zip(gait_terms(step), *self.limits.tolist(), _AXES, strict=True)
+        terms = zip(gait_terms(step), *self.limits.tolist(), _STEADY_AXES if step.carrying == STEADY else _AXES, strict=True)
         return [1, 1j, *((min(max(term, low), high) - (low + high) / 2) * axis for term, low, high, axis in terms)]
 
     def applied(self, step: Step, with_gait: bool = True) -> Step:
         factor = self.factor
         if step.carrying in (POCKET, SWINGING, CHANGING):  # its length is not Weinberg's, for which the factor holds
             factor /= abs(factor)
-        elif with_gait and step.duration_s and is_held(step):
+        elif with_gait and step.duration_s:
             factor *= 1 + sum(map(operator.mul, self.basis(step), self.weights.tolist()))
         stretch, turn_rad = cmath.polar(factor)
         return step._replace(
@@ -53,4 +49,5 @@ class StepModel(NamedTuple):
 
 
 _AXES = (1,) * 6 + (1j,) * 3
+_STEADY_AXES = (1,) * 5 + (0, 1j, 0, 1j)  # pitch and roll tell of the gait only in a held phone
 UNCORRECTED = StepModel(np.array([1.0, 0.0]), np.zeros(2 + len(_AXES)), np.zeros((2, len(_AXES))))
