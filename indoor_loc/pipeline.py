@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 
 from indoor_loc import events
 from indoor_loc.activity.recognizer import ActivityRecognizer
@@ -19,6 +20,7 @@ from indoor_loc.site.site import Site
 Evidence = events.Step | events.Odometry | events.Activity | events.Likelihood | events.Fix | StartPose | Restart
 Input = Imu | Magnetic | Pressure | Scan | Evidence
 
+_INERTIAL = (Imu, Magnetic)  # nearly all events, so they take the short way
 _LONGEST_POSE_GAP_S = 0.45
 LONGEST_FILLED_SILENCE_S = 3600.0
 
@@ -33,12 +35,12 @@ class Motion:
         self._settings = settings
 
     def update(self, event: Input) -> Iterable[Input]:
-        if isinstance(event, Imu):
+        if type(event) is Imu:
             step, activity = self._pdr.on_imu(event), self._activity.on_imu(event)
             if step:
                 self._tally.notices.update(self._pdr.warnings)
             return filter(None, (step, activity)) if step or activity else ()
-        if isinstance(event, Magnetic):
+        if type(event) is Magnetic:
             self._pdr.on_magnetic(event)
             return ()
         if isinstance(event, Pressure):
@@ -52,14 +54,14 @@ class Sensing:
     """All the stages that read sensors. What is evidence already passes through."""
 
     def __init__(self, site: Site, settings: Settings, tally: Tally | None = None) -> None:
-        self._motion = Motion(settings, tally or Tally())
+        self.motion = Motion(settings, tally or Tally())
         self.wifi = WifiLikelihood(site, settings.wifi)
         self._ble = BleLikelihood(site, settings.ble)
 
     def update(self, event: Input) -> Iterable[Input]:
         if isinstance(event, Scan):
             return filter(None, ((self._ble if isinstance(event, BleScan) else self.wifi).on_scan(event),))
-        return self._motion.update(event)
+        return self.motion.update(event)
 
 
 class Pipeline:
@@ -87,7 +89,7 @@ class Pipeline:
             if isinstance(event, StartPose):
                 break
             self._keep(self.stage.pose_at(self._pose_t + _LONGEST_POSE_GAP_S - 0.05), poses)
-        for evidence in self.sensing.update(event):
+        for evidence in (self.sensing.motion if type(event) in _INERTIAL else self.sensing).update(event):
             if isinstance(evidence, Restart):
                 self._begin()
                 continue
@@ -97,7 +99,7 @@ class Pipeline:
         return poses
 
     def run(self, inputs: Iterable[Input]) -> list[Pose]:
-        return [pose for event in inputs for pose in self.update(event)]
+        return [*chain.from_iterable(map(self.update, inputs))]
 
     def _keep(self, pose: Pose | None, poses: list[Pose]) -> None:
         if pose:

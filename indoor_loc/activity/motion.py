@@ -19,7 +19,7 @@ class Push(NamedTuple):
 
 class MotionSensor:
     def __init__(self, settings: ActivitySettings) -> None:
-        self._settings = settings
+        self._walking_power = settings.walking_m_s2**2
         self._bounce = LowPass(0.05)
         self._sway = LowPass(0.3)
         self._power = LowPass(0.25)
@@ -35,7 +35,7 @@ class MotionSensor:
     def update(self, t: float, dt_s: float, magnitude: float) -> None:
         sway = self._sway.update(magnitude, dt_s)
         power = self._power.update((self._bounce.update(magnitude, dt_s) - sway) ** 2, dt_s)
-        self.walking = power > self._settings.walking_m_s2**2
+        self.walking = power > self._walking_power
         if self.walking:
             self.walked_at = t
 

@@ -21,9 +21,9 @@ def write_track(path: Path, track: Iterable[Location]) -> None:
         for row in track:
             if round(row.t, 6) > written_t:
                 written_t = round(row.t, 6)
-                position = (f"{value:.3f}" for value in (row.x, row.y, row.z))
-                spread = (f"{value:.4f}" for value in (row.yaw, row.cov_xx, row.cov_xy, row.cov_yy))
-                degrees = ("" if math.isnan(value) else f"{value:.8f}" for value in (row.latitude, row.longitude))
+                position = f"{row.x:.3f}", f"{row.y:.3f}", f"{row.z:.3f}"
+                spread = f"{row.yaw:.4f}", f"{row.cov_xx:.4f}", f"{row.cov_xy:.4f}", f"{row.cov_yy:.4f}"
+                degrees = ("", "") if math.isnan(row.latitude) else (f"{row.latitude:.8f}", f"{row.longitude:.8f}")
                 writer.writerow([f"{written_t:.6f}", *position, _as_text(row.floor), *spread, *degrees])
 
 

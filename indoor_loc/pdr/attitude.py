@@ -4,8 +4,8 @@ The level frame has z up and an arbitrary yaw, which drifts only with the gyrosc
 """
 
 import math
-from collections import deque
-from typing import NamedTuple
+from array import array
+from collections.abc import Sequence
 
 import numpy as np
 from vqf import VQF
@@ -22,26 +22,28 @@ _BIAS_TIME_CONSTANT_S = 15.0
 _LARGEST_BIAS_RAD_S = 0.15
 _CALM_RAD_S = 1.0
 _STRAIGHT_RAD_S = 0.25  # in a bend the pull to the side lasts too
+_NOTHING_POOLED = (0.0,) * 6
+_NO_TURN = (0.0,) * 3
 _NO_FIELD = (math.nan,) * 3
 _NO_ORIENTATION = (math.nan,) * 4
 
 
 def _rotation_terms() -> Array:
-    """(16, 9): a rotation matrix is linear in the products of its quaternion's x, y, z and w."""
+    """(16, 9): a rotation matrix is linear in the products of its quaternion's w, x, y and z."""
     terms, identity = np.zeros((4, 4, 3, 3)), np.eye(3)
     terms[3, 3] = identity
     for axis in range(3):
         terms[axis, :3] = 2 * identity[axis][None, :, None] * identity[:, None, :]
         terms[axis, axis] -= identity
         terms[axis, 3] = 2 * np.cross(identity, identity[axis])
-    return terms.reshape(16, 9)
+    return np.roll(terms, 1, axis=(0, 1)).reshape(16, 9)
 
 
 _ROTATION_TERMS = _rotation_terms()
 
 
-def rotation_matrices(quaternions: Array) -> Array:
-    """(n, 4) to (n, 3, 3). SciPy's take several times as long to make for so few, and to import."""
+def _rotation_matrices(quaternions: Array) -> Array:
+    """(n, 4) in VQF's order, w first, to (n, 3, 3). SciPy's take several times as long for so few."""
     products = quaternions[:, :, None] * quaternions[:, None, :]
     return (products.reshape(-1, 16) @ _ROTATION_TERMS).reshape(-1, 3, 3)
 
@@ -52,86 +54,124 @@ def twist(to_level: Array, from_level: Array) -> complex:
     return complex(xx + yy, yx - xy)
 
 
-class Samples(NamedTuple):
-    """A stretch of inertial samples, with the attitude at each."""
+class Samples:
+    """A stretch of inertial samples, with the attitude at each. One table holds them, so that a part is cheap."""
 
-    t: Array  # (n,)
-    to_level: Array  # (n, 3, 3): from the sensor's axes to the level frame
-    acceleration: Array  # (n, 3), level, with gravity
-    angular_rate: Array  # (n, 3), level
-    field_t: Array  # (n, 3), in the sensor's axes; NaN where there is none
-    orientation: Array  # (n, 4), the sensor's own; NaN where there is none
+    def __init__(self, rows: Array) -> None:
+        self.rows = rows
+        self.t = rows[:, 0]  # (n,)
+        self._mean: Samples | None = None
+        self._rms_rate_rad_s: float | None = None
+
+    @property
+    def acceleration(self) -> Array:
+        """(n, 3), level, with gravity."""
+        return self.rows[:, 1:4]
+
+    @property
+    def angular_rate(self) -> Array:
+        """(n, 3), level."""
+        return self.rows[:, 4:7]
+
+    @property
+    def field_t(self) -> Array:
+        """(n, 3), in the sensor's axes; NaN where there is none."""
+        return self.rows[:, 7:10]
+
+    @property
+    def orientation(self) -> Array:
+        """(n, 4), the sensor's own; NaN where there is none."""
+        return self.rows[:, 10:14]
+
+    @property
+    def to_level(self) -> Array:
+        """(n, 3, 3): from the sensor's axes to the level frame."""
+        return self.rows[:, 14:].reshape(-1, 3, 3)
+
+    @property
+    def mean(self) -> "Samples":
+        """As one sample."""
+        self._mean = self._mean or Samples(np.add.reduce(self.rows, keepdims=True) / len(self.rows))
+        return self._mean
+
+    @property
+    def rms_rate_rad_s(self) -> float:
+        if self._rms_rate_rad_s is None:
+            rates = self.angular_rate.ravel()
+            self._rms_rate_rad_s = math.sqrt(rates.dot(rates) / len(self.rows))
+        return self._rms_rate_rad_s
 
     def since(self, t: float) -> "Samples":
         """At least the last one."""
-        first = min(self.t.searchsorted(t, "right"), len(self.t) - 1)
-        return Samples._make(column[first:] for column in self)
+        return Samples(self.rows[min(self.t.searchsorted(t, "right"), len(self.t) - 1) :])
 
 
 class Attitude:
+    """Collects samples one by one, and filters them in a batch when they are asked for, which is far quicker."""
+
     def __init__(self, learn_gyroscope_bias: bool) -> None:
         self._filter = VQF(_PERIOD_S, motionBiasEstEnabled=False, restBiasEstEnabled=learn_gyroscope_bias)
-        self._rate, self._acceleration = np.zeros(3), np.zeros(3)
-        self._pooled = (0.0,) * 7  # time, then the integrals of rate and acceleration
+        self._pooled: Sequence[float] = _NOTHING_POOLED  # the integrals of acceleration and rate
+        self._pooled_s = 0.0
         self._orientation: Quaternion | None = None
-        self._learns_bias, self._bias = learn_gyroscope_bias, (0.0, 0.0, 0.0)
-        self._new_rows: deque[tuple[float, ...]] = deque(maxlen=_KEPT_SAMPLES)
-        self._rows = np.zeros((0, 18))
+        self._learns_bias, self._bias = learn_gyroscope_bias, np.zeros(3)
+        self._new_values: list[float] = []  # rows of time, acceleration, rate, field, orientation and duration
+        self._rows = np.zeros((0, 23))
         self.feels_turns = True
-        self.up: Vector = (0.0, 0.0, 1.0)  # in the sensor's axes
 
     def update(self, sample: Imu, dt_s: float, field_t: Vector | None) -> None:
-        t, (ax, ay, az), rate, orientation = sample
+        t, acceleration, rate, orientation = sample
         if rate is None and orientation and self._orientation:
             rate = _rate_between(self._orientation, orientation, dt_s)
         self._orientation = orientation
         if self.feels_turns != (rate is not None):
             self.feels_turns = rate is not None
             self._filter.setTauAcc(_TILT_TIME_CONSTANT_S if rate else _TILT_TIME_CONSTANT_WITHOUT_GYROSCOPE_S)
-        (gx, gy, gz), (bx, by, bz), (span_s, rx, ry, rz, vx, vy, vz) = rate or self._bias, self._bias, self._pooled
-        gx, gy, gz = gx - bx, gy - by, gz - bz
-        span_s, rx, ry, rz = span_s + dt_s, rx + gx * dt_s, ry + gy * dt_s, rz + gz * dt_s
-        vx, vy, vz = vx + ax * dt_s, vy + ay * dt_s, vz + az * dt_s
-        if span_s < _SHORTEST_PERIOD_S:
-            self._pooled = span_s, rx, ry, rz, vx, vy, vz
-            return
-        self._pooled, repeats = (0.0,) * 7, round(span_s / _PERIOD_S)
-        filter_s, vx, vy, vz = repeats * _PERIOD_S, vx / span_s, vy / span_s, vz / span_s
-        self._rate[:], self._acceleration[:] = (rx / filter_s, ry / filter_s, rz / filter_s), (vx, vy, vz)
-        for _ in range(repeats):
-            self._filter.updateGyr(self._rate)
-        for _ in range(repeats):
-            self._filter.updateAcc(self._acceleration)
-        w, x, y, z = self._filter.getQuat6D().tolist()
-        self.up = 2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)
-        self._new_rows.append(
-            (t, x, y, z, w, vx, vy, vz, gx, gy, gz, *(field_t or _NO_FIELD), *(orientation or _NO_ORIENTATION))
-        )
+        motion = (*acceleration, *(rate or _NO_TURN))
+        if dt_s < _SHORTEST_PERIOD_S or self._pooled_s:
+            self._pooled = [total + value * dt_s for total, value in zip(self._pooled, motion, strict=True)]
+            self._pooled_s += dt_s
+            if self._pooled_s < _SHORTEST_PERIOD_S:
+                return
+            motion, dt_s = tuple(total / self._pooled_s for total in self._pooled), self._pooled_s
+            self._pooled, self._pooled_s = _NOTHING_POOLED, 0.0
+        self._new_values += (t, *motion, *(field_t or _NO_FIELD), *(orientation or _NO_ORIENTATION), dt_s)
 
     def learn_bias(self, samples: Samples, duration_s: float) -> None:
         """From a tilt that lasts. Some phones' gyroscopes are off by 5°/s, which tilts the level frame by 15°.
 
         VQF learns the bias at rest. Its estimate in motion is switched off, because waving the phone spoils its yaw.
         """
-        rates, count = samples.angular_rate, len(samples.t)
-        is_calm = np.vdot(rates, rates) < count * _CALM_RAD_S**2 and abs(rates[:, 2].sum()) < count * _STRAIGHT_RAD_S
+        mean = samples.mean
+        is_calm = abs(mean.angular_rate[0, 2]) < _STRAIGHT_RAD_S and samples.rms_rate_rad_s < _CALM_RAD_S
         if self._learns_bias and self.feels_turns and is_calm:
-            x, y, _ = samples.acceleration.sum(axis=0).tolist()
-            gain = min(duration_s, 2.0) / (_BIAS_TIME_CONSTANT_S * _TILT_TIME_CONSTANT_S * GRAVITY_M_S2 * count)
-            bias = self._bias + np.array([-gain * y, gain * x]) @ samples.to_level[count // 2, :2]
-            self._bias = tuple(bias.clip(-_LARGEST_BIAS_RAD_S, _LARGEST_BIAS_RAD_S).tolist())
+            x, y, _ = mean.acceleration[0].tolist()
+            gain = min(duration_s, 2.0) / (_BIAS_TIME_CONSTANT_S * _TILT_TIME_CONSTANT_S * GRAVITY_M_S2)
+            bias = self._bias + np.array([-gain * y, gain * x]) @ mean.to_level[0, :2]
+            self._bias = bias if math.hypot(*bias.tolist()) < _LARGEST_BIAS_RAD_S else self._bias
 
     def recent(self, since: float) -> Samples | None:
         """None before the second sample."""
-        if self._new_rows:
-            self._rows = np.concatenate([self._rows[-_KEPT_SAMPLES:], np.array(self._new_rows)])
-            self._new_rows.clear()
-        if not len(self._rows):
-            return None
-        rows = self._rows[min(self._rows[:, 0].searchsorted(since, "right"), len(self._rows) - 1) :]
-        to_level = rotation_matrices(rows[:, 1:5])
-        level = rows[:, 5:11].reshape(-1, 2, 3) @ to_level.transpose(0, 2, 1)
-        return Samples(rows[:, 0], to_level, level[:, 0], level[:, 1], rows[:, 11:14], rows[:, 14:])
+        if self._new_values:
+            new, self._new_values = np.frombuffer(array("d", self._new_values)).reshape(-1, 15), []
+            self._rows = np.concatenate([self._rows[-_KEPT_SAMPLES:], self._levelled(new)])
+        return Samples(self._rows).since(since) if len(self._rows) else None
+
+    def _levelled(self, new: Array) -> Array:
+        rates, periods = new[:, 4:7], new[:, 14] / _PERIOD_S
+        rates -= self._bias
+        if periods.max() < 1.5:
+            quaternions = self._filter.updateBatch(rates * periods[:, None], new[:, 1:4].copy())["quat6D"]
+        else:
+            repeats = np.rint(periods).astype(np.intp)
+            repeated = (
+                (rates * (periods / repeats)[:, None]).repeat(repeats, axis=0),
+                new[:, 1:4].repeat(repeats, axis=0),
+            )
+            quaternions = self._filter.updateBatch(*repeated)["quat6D"][repeats.cumsum() - 1]
+        to_level = _rotation_matrices(quaternions)
+        new[:, 1:7] = (new[:, 1:7].reshape(-1, 2, 3) @ to_level.transpose(0, 2, 1)).reshape(-1, 6)
+        return np.concatenate([new[:, :14], to_level.reshape(-1, 9)], axis=1)
 
 
 def _rate_between(before: Quaternion, after: Quaternion, dt_s: float) -> Vector:

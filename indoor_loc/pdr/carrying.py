@@ -10,6 +10,7 @@ _CHANGE_RAD = math.radians(40)  # a held phone nods by less
 _SUDDEN_CHANGE_RAD = math.radians(55)
 _SETTLED_RAD = math.radians(15)
 _SETTLED_REGULARITY = 0.5
+_STRAIGHT_RAD_S = 0.5
 _TILT_GAIN = 0.15  # a step
 _VOTE_GAIN = 0.35
 _LEVER_GAIN = 0.15
@@ -29,8 +30,15 @@ class CarryingTracker:
     def is_on_a_limb(self) -> bool:
         return self.way in (POCKET, SWINGING)
 
-    def update(self, stride: Stride, samples: Samples, latest_up: Vector) -> None:
-        up = stride.to_level[2]
+    def is_undisturbed(self, step: Samples) -> bool:
+        """Whether a steady sensor has neither tilted nor turned in that step."""
+        if self.way != STEADY or self.tilted_rad or self._usual_up is None:
+            return False
+        tilt_rad = _angle_between(step.to_level[-1, 2].tolist(), self._usual_up.tolist())
+        return tilt_rad < _SETTLED_RAD and abs(step.mean.angular_rate[0, 2]) < _STRAIGHT_RAD_S
+
+    def update(self, stride: Stride, samples: Samples) -> None:
+        up, latest_up = stride.to_level[2], samples.to_level[-1, 2].tolist()
         if self._usual_up is None:
             self._usual_up = up
         tilt_rad = _angle_between(up.tolist(), usual_up := self._usual_up.tolist())

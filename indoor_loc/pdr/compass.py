@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from indoor_loc.events import Array
-from indoor_loc.pdr.attitude import Samples, rotation_matrices, twist
+from indoor_loc.pdr.attitude import Samples, twist
 from indoor_loc.pdr.calibration import HardIron, MagnetometerCalibration
 from indoor_loc.settings import PdrSettings
 
@@ -54,7 +54,7 @@ class Compass:
         self._agreement_mean, self._strength_mean = _Mean(math.inf), _Mean(_STRENGTH_TIME_CONSTANT_S)
         # The mean attitude is kept beside the mean field, so that an offset that is learned late can be taken out.
         self._mean_field_t, self._mean_to_level = np.zeros(3), np.zeros((3, 3))
-        self._last_field_t = np.full(3, np.nan)
+        self._last_field_t = np.zeros((0, 3))
         self._by_orientation = self._agreement = 0j
         self._strength_t = self._suspected_s = 0.0
         self._before: tuple[Array, complex] | None = None
@@ -69,13 +69,13 @@ class Compass:
     def forget(self) -> None:
         """After a gap, in which the gyroscope missed the turns."""
         self._field_mean.span_s = self._orientation_mean.span_s = self._agreement_mean.span_s = 0.0
-        self._before, self._last_field_t = None, np.full(3, np.nan)
+        self._before, self._last_field_t = None, np.zeros((0, 3))
         self._hard_iron.forget_field()
 
     def update(self, samples: Samples, duration_s: float, feels_turns: bool, is_step: bool) -> None:
         if not feels_turns:
             self.forget()
-        elif np.vdot(samples.angular_rate, samples.angular_rate) > len(samples.t) * _FASTEST_FOLLOWED_RAD_S**2:
+        elif samples.rms_rate_rad_s > _FASTEST_FOLLOWED_RAD_S:
             self.forget()  # the gyroscope may have left its range
         by_orientation = self._read_orientation(samples, duration_s)
         by_field = self._read_field(samples, duration_s, feels_turns, is_step)
@@ -102,32 +102,42 @@ class Compass:
     def _read_orientation(self, samples: Samples, duration_s: float) -> complex:
         if not self._settings.use_orientation or math.isnan(samples.orientation[-1, 0]):
             return 0j
-        some = slice(None, None, -4)  # the two attitudes move together, so a few samples do
-        is_given = ~np.isnan(samples.orientation[some, 0])
-        to_earth, to_level = rotation_matrices(samples.orientation[some][is_given]), samples.to_level[some][is_given]
-        (xx, xy), (yx, yy) = (to_earth[:, :2] @ to_level[:, :2].transpose(0, 2, 1)).sum(axis=0).tolist()
-        latest = cmath.rect(1, math.atan2(yx - xy, xx + yy))
+        latest = 0j
+        # The two attitudes move together, so a few samples do.
+        for (x, y, z, w), (xx, xy, xz, yx, yy, yz) in zip(
+            samples.orientation[::-9].tolist(), samples.to_level[::-9, :2].reshape(-1, 6).tolist(), strict=True
+        ):
+            # Each axis of the sensor, as east and north in the two frames.
+            axes = (
+                complex(1 - 2 * (y * y + z * z), 2 * (x * y + z * w)) * complex(xx, -yx)
+                + complex(2 * (x * y - z * w), 1 - 2 * (x * x + z * z)) * complex(xy, -yy)
+                + complex(2 * (x * z + y * w), 2 * (y * z - x * w)) * complex(xz, -yz)
+            )
+            latest += 0 if math.isnan(x) else axes
+        latest = cmath.rect(1, cmath.phase(latest))
         self._by_orientation += self._orientation_mean.gain(duration_s) * (latest - self._by_orientation)
         return latest
 
     def _read_field(self, samples: Samples, duration_s: float, feels_turns: bool, is_step: bool) -> complex:
         """The turn from the level frame to east by the latest field; 0 if the field does not tell."""
-        self.field_t, fields_t, attitudes = None, samples.field_t, samples.to_level
-        if math.isnan(fields_t[-1, 0]):
+        self.field_t = None
+        if math.isnan(samples.field_t[-1, 0]):
             return 0j
-        if math.isnan(fields_t.sum()):
-            is_given = ~np.isnan(fields_t[:, 0])
-            fields_t, attitudes = fields_t[is_given], attitudes[is_given]
+        if math.isnan(samples.mean.field_t[0, 0]):
+            samples = Samples(samples.rows[~np.isnan(samples.field_t[:, 0])])
+        fields_t, reading_t, to_level = samples.field_t, samples.mean.field_t[0], samples.mean.to_level[0]
         if self._has_jumped(fields_t, samples.angular_rate):  # what was learned of the offset no longer holds
             self._field_mean.span_s *= not self._hard_iron.is_suspected
             self._ellipsoid, self._hard_iron, self._strength_mean.span_s = MagnetometerCalibration(), HardIron(), 0.0
             return 0j
         if self._settings.calibrate_magnetometer and not self._by_orientation:  # a phone that fuses also calibrates
             fields_t = self._calibrated(fields_t)
-        count, iron = len(fields_t), self._hard_iron
-        to_level, raw_t = attitudes.sum(axis=0) / count, np.einsum("nij,nj->i", attitudes, fields_t) / count
-        if self._settings.calibrate_magnetometer and feels_turns:
-            iron.update(to_level, fields_t.sum(axis=0) / count, is_step)
+            reading_t = self._ellipsoid.corrected(reading_t)
+        iron, raw_t = self._hard_iron, np.einsum("nij,nj->i", samples.to_level, fields_t) / len(fields_t)
+        # A field that keeps pointing where the sensor's own orientation does has no offset that matters.
+        is_borne_out = self._agreement.real > math.cos(_AGREEING_RAD) and not iron.is_suspected
+        if self._settings.calibrate_magnetometer and feels_turns and not is_borne_out:
+            iron.update(to_level, reading_t, is_step)
         field_t = raw_t - to_level @ iron.offset_t if iron.is_suspected else raw_t
         x, y, z = field_t.tolist()
         strength_t = math.hypot(x, y, z)
@@ -150,8 +160,8 @@ class Compass:
 
     def _has_jumped(self, fields_t: Array, rates: Array) -> bool:
         """From one sample to the next, as when a phone recalibrates itself. Turns and steel change a field smoothly."""
-        changes_t, self._last_field_t = fields_t - np.vstack([self._last_field_t, fields_t[:-1]]), fields_t[-1]
-        if not (jump_t := np.abs(changes_t).max()) > _SMALLEST_JUMP_T:
+        fields_t, self._last_field_t = np.concatenate([self._last_field_t, fields_t]), fields_t[-1:]
+        if (jump_t := np.abs(fields_t[1:] - fields_t[:-1]).max(initial=0)) < _SMALLEST_JUMP_T:
             return False
         return jump_t > _SMALLEST_JUMP_T + np.abs(rates).max() * _LONGEST_FIELD_PERIOD_S * _EARTH_FIELD_T[1]
 

@@ -49,6 +49,7 @@ class DeadReckoning:
         self._walked_steps = 0  # since the last pause
         self._hidden_steps = 0.0
         self._repeated: Step | None = None
+        self._stride: Stride | None = None  # if it was measured at the step before
 
     @property
     def warnings(self) -> dict[str, str]:
@@ -71,7 +72,8 @@ class DeadReckoning:
         if dt_s:
             magnetic_t, field_t = self._magnetic
             self._attitude.update(sample, dt_s, field_t if t - magnetic_t < _STALE_FIELD_S else None)
-        self._length.on_sample(sample.acceleration, dt_s)
+        if self._length.needs_samples:
+            self._length.on_sample(sample.acceleration, dt_s)
         swing = self._detector.update(t, dt_s, math.hypot(*sample.acceleration))
         if swing is not None and (samples := self._attitude.recent(t - 2 * LONGEST_STRIDE_S)):
             return self._step(t, swing, samples)
@@ -93,11 +95,17 @@ class DeadReckoning:
     def _step(self, t: float, swing: float, samples: Samples) -> Step:
         step_s, self._detected_t = t - self._detected_t, t
         self._calibrate(t, samples, is_step=True)
-        stride, latest = self._strides.measure(samples, step_s), samples.since(t - _STEP_DURATION_S)
-        self._carrying.update(stride, samples, self._attitude.up)
+        latest, is_held = samples.since(t - _STEP_DURATION_S), self._travel.is_surely_held
+        # The gait is costly to measure, and of a phone that stays held it only has to confirm that.
+        if is_held and self._stride and self._carrying.is_undisturbed(latest):
+            stride, self._stride = self._stride._replace(is_even=False), None
+            self._strides.count(step_s)
+        else:
+            stride = self._stride = self._strides.measure(samples, step_s, may_swing=not is_held)
+            self._carrying.update(stride, samples)
         is_on_a_limb = self._carrying.is_on_a_limb and self._settings.direction == "gait"
         # A mean, because the sensor sways with each step.
-        to_level = stride.to_level if is_on_a_limb else latest.to_level.sum(axis=0) / len(latest.t)
+        to_level = stride.to_level if is_on_a_limb else latest.mean.to_level[0]
         is_walking = not is_waved(latest, stride)
         travel = self._travel.update(
             to_level,

@@ -49,12 +49,15 @@ class StrideMeter:
     def __init__(self) -> None:
         self._steps_s = deque([_USUAL_STEP_S] * 2, maxlen=7)
 
-    def measure(self, samples: Samples, step_s: float) -> Stride:
-        """`samples` reach two of the longest strides back, and `step_s` is the time since the step before."""
+    def count(self, step_s: float) -> None:
         if step_s < LONGEST_STRIDE_S / 2:
             self._steps_s.append(step_s)
+
+    def measure(self, samples: Samples, step_s: float, may_swing: bool) -> Stride:
+        """`samples` reach two of the longest strides back, and `step_s` is the time since the step before."""
+        self.count(step_s)
         usual_s, latest_s = 2 * statistics.median(self._steps_s), self._steps_s[-1] + self._steps_s[-2]
-        swing_s, regularity = _swing_period(samples)
+        swing_s, regularity = _swing_period(samples) if may_swing else (0.0, 0.0)
         if regularity and (stride := _limb_swing(samples, swing_s, regularity)):
             return stride
         is_even = step_s < LONGEST_STRIDE_S / 2 and abs(latest_s - usual_s) < usual_s / 4
@@ -63,29 +66,28 @@ class StrideMeter:
 
 @lru_cache(maxsize=256)
 def _fourier_basis(count: int) -> Array:
-    """(4, count): gives twice the mean, and the amplitudes of one, two and four cycles."""
-    return np.exp(-1j * math.tau * np.outer([0, 1, 2, 4], np.arange(count) / count)) * (2 / count)
+    """(3, count): gives the amplitudes of one, two and four cycles."""
+    return np.exp(-1j * math.tau * np.outer([1, 2, 4], np.arange(count) / count)) * (2 / count)
 
 
 def _stride(samples: Samples, duration_s: float, regularity: float) -> Stride:
     stride = samples.since(samples.t[-1] - duration_s)
-    count = len(stride.t)
-    mean, once, twice, heel_strike = (_fourier_basis(count) @ stride.acceleration).tolist()
-    level_mean, turn_rad_s = complex(mean[0].real, mean[1].real) / 2, float(stride.angular_rate[:, 2].sum()) / count
-    to_level = stride.to_level.sum(axis=0) / count
-    return Stride(duration_s, regularity, to_level, once, twice, heel_strike, level_mean, turn_rad_s)
+    once, twice, heel_strike = (_fourier_basis(len(stride.t)) @ stride.acceleration).tolist()
+    (x, y, _), turn_rad_s = stride.mean.acceleration[0].tolist(), float(stride.mean.angular_rate[0, 2])
+    return Stride(duration_s, regularity, stride.mean.to_level[0], once, twice, heel_strike, complex(x, y), turn_rad_s)
 
 
 def _limb_swing(samples: Samples, duration_s: float, regularity: float) -> Stride | None:
     """None if it is no limb's: a held phone nods regularly too, and so does one that is waved to calibrate it."""
+    rates = samples.since(samples.t[-1] - duration_s).angular_rate
+    *tipping, twisting = (_fourier_basis(len(rates))[0] @ rates).tolist()
+    if (tipping_rad_s := amplitude(tipping)) < _SWINGING_RAD_S:
+        return None
     stride = _stride(samples, duration_s, regularity)
-    rates = samples.since(samples.t[-1] - stride.duration_s).angular_rate
-    *tipping, twisting = (_fourier_basis(len(rates))[1] @ rates).tolist()
-    tipping_rad_s, up = amplitude(tipping), stride.to_level[2].tolist()
-    bounces_twice = abs(stride.twice[2]) > abs(stride.once[2]) / 2
+    up, bounces_twice = stride.to_level[2].tolist(), abs(stride.twice[2]) > abs(stride.once[2]) / 2
     # A phone on a limb hardly ever faces up, so there the swing must be clean.
-    is_clean = up[2] < 0.4 or (stride.regularity > _CLEAN_REGULARITY and abs(twisting) < 0.6 * tipping_rad_s)
-    if not (tipping_rad_s > _SWINGING_RAD_S and math.hypot(*up) > _WIDEST_SWING and bounces_twice and is_clean):
+    is_clean = up[2] < 0.4 or (regularity > _CLEAN_REGULARITY and abs(twisting) < 0.6 * tipping_rad_s)
+    if not (math.hypot(*up) > _WIDEST_SWING and bounces_twice and is_clean):
         return None
     return stride._replace(lever_m=amplitude(stride.once[:2]) * duration_s / (math.tau * tipping_rad_s))
 

@@ -27,11 +27,10 @@ class StepLength:
         self._gravity: list[float] = []
         self._velocity = [0.0, 0.0, 0.0]
         self.speed_m_s = 0.0
+        self.needs_samples = settings.step_length == "speed"
 
     def on_sample(self, acceleration: Vector, dt_s: float) -> None:
         """The speed at which the phone swings with the gait, by integration (De Cock et al. 2021, 3.1.2)."""
-        if self._settings.step_length != "speed":
-            return
         self._gravity = self._gravity or list(acceleration)
         for axis, value in enumerate(acceleration):
             self._gravity[axis] += dt_s / _GRAVITY_TIME_CONSTANT_S * (value - self._gravity[axis])

@@ -14,7 +14,7 @@ class StepDetector:
     """A step is a rise from a valley to a peak, confirmed once the signal has begun to fall again."""
 
     def __init__(self, settings: PdrSettings) -> None:
-        self._settings = settings
+        self._smallest_swing_m_s2, self._shortest_step_s = settings.smallest_swing_m_s2, settings.shortest_step_s
         self._smooth = LowPass(settings.step_smoothing_s)
         self._baseline = GRAVITY_M_S2
         self._valley = math.inf
@@ -26,15 +26,15 @@ class StepDetector:
     def update(self, t: float, dt_s: float, magnitude: float) -> float | None:
         """The step's swing in m/s² if this sample completes one."""
         value = self._smooth.update(magnitude, dt_s)
-        self._baseline += min(dt_s / _BASELINE_TIME_CONSTANT_S, 1.0) * (value - self._baseline)
+        self._baseline += dt_s / _BASELINE_TIME_CONSTANT_S * (value - self._baseline)
         if value > self._peak:
             self._peak, self._peak_t = value, t
         swing = self._peak - self._valley
-        large = swing > self._settings.smallest_swing_m_s2 and self._peak > self._baseline
+        large = swing > self._smallest_swing_m_s2 and self._peak > self._baseline
         if large and value < self._peak - 0.3 * swing:
             peak_t = self._peak_t
             self._restart(t, value)
-            if peak_t - self._last_step_t >= self._settings.shortest_step_s:
+            if peak_t - self._last_step_t >= self._shortest_step_s:
                 self._last_step_t = peak_t
                 return swing
         elif value < self._valley or t - self._valley_t > _PAUSE_S:

@@ -39,8 +39,17 @@ class TravelTracker:
         self._to_level: Array | None = None
         self._yaw_rad = 0.0  # the sum of the sensor's turns about the vertical
         self._waved_steps = 0
+        self._is_agreed_with = False  # the phone's heading, by the latest steps
         self._before: deque[Travel] = deque(maxlen=2)
         self._held_credit = _LEAST_CREDIT_STEPS  # how many steps the gait must object to the phone's heading
+
+    @property
+    def is_surely_held(self) -> bool:
+        """By its attitude, and by the gait. A sensor that is declared as mounted may be on a limb all the same."""
+        is_confirmed = (
+            self._held_credit > _LEAST_CREDIT_STEPS and self._is_agreed_with and not self._settings.mounting_yaw_rad
+        )
+        return is_confirmed and self._before[-1].carrying == HELD and not self._waved_steps
 
     def update(
         self, to_level: Array, stride: Stride, carrying: CarryingTracker, is_walking: bool, has_walked_on: bool
@@ -95,6 +104,7 @@ class TravelTracker:
         back, (line, forward) = cmath.rect(1, turned_since_rad - self._yaw_rad), stride_evidence(stride)
         self._gait.add(line * back * back, forward * back)
         gait, phone_rad = self._gait.direction, phone_rad - self._yaw_rad
+        self._is_agreed_with = math.cos(self._gait.latest.angle_rad - phone_rad) > 0.7
         if any(contradicts(each, phone_rad, _HELD_WITHIN_RAD) for each in (gait, self._gait.latest)):
             self._held_credit = max(self._held_credit - 1, -_LEAST_CREDIT_STEPS)
         elif abs(math.remainder(gait.angle_rad - phone_rad, math.tau)) < _HELD_WITHIN_RAD:

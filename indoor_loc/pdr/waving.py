@@ -1,7 +1,5 @@
 """Tells a phone that is waved about from one that is carried."""
 
-import math
-
 import numpy as np
 
 from indoor_loc.pdr.attitude import Samples
@@ -19,10 +17,10 @@ _SMALLEST_BOUNCE_M_S2 = 0.5
 def is_waved(step: Samples, stride: Stride) -> bool:
     """A swinging arm is as lively as waving, but it is regular, and the body bounces twice for each swing."""
     count, acceleration = len(step.t), step.acceleration
-    rate_rad_s = math.sqrt(np.vdot(step.angular_rate, step.angular_rate) / count)
+    rate_rad_s = step.rms_rate_rad_s
     if stride.regularity and abs(stride.twice[2]) > max(_SMALLEST_BOUNCE_M_S2, amplitude(stride.once) / 12):
         return rate_rad_s > _FASTEST_SWING_RAD_S
     x_squared, y_squared, z_squared = (np.einsum("ni,ni->i", acceleration, acceleration) / count).tolist()
-    bounce_squared = z_squared - (float(acceleration[:, 2].sum()) / count) ** 2
+    bounce_squared = z_squared - float(step.mean.acceleration[0, 2]) ** 2
     is_swayed = x_squared + y_squared > max(_MOST_SWAY_TO_BOUNCE**2 * bounce_squared, _SMALLEST_SWAY_M_S2**2)
     return is_swayed or rate_rad_s > _FASTEST_TURN_RAD_S

@@ -71,7 +71,7 @@ class _BeaconMap:
             value = -sum(heard) * log_totals
             for transmitter, strength in zip(transmitters.tolist(), heard, strict=True):
                 if transmitter in rows:
-                    value += strength * self._logs[strengths[rows[transmitter]]]
+                    value += (strength * self._logs).take(strengths[rows[transmitter]])
             values.append(value)
         return np.concatenate(values) / math.sqrt(len(heard))
 

@@ -1,7 +1,7 @@
 """Offsets between what a phone reads and what a radio map expects."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from indoor_loc.events import Array
 from indoor_loc.site.radio_map import SILENCE_DBM, RadioMap
@@ -10,6 +10,7 @@ from indoor_loc.site.site import Site
 _QUANTILES = np.linspace(0.1, 0.9, 9)
 _FEWEST_READINGS = 5
 _WALKED_M = 3.0
+_FLOORS_APART_M = 1e6
 _LOUDEST = 5
 _NEIGHBOURS = 6
 _DOUBT_SCANS = 5
@@ -34,7 +35,7 @@ def self_calibrate(site: Site, radio: RadioMap) -> Array:
     all_strengths = scans.strengths()
     for level in np.unique(scans.levels).tolist():
         here = scans.levels == level
-        walked = KDTree(scans.xy[here]).query(site.points.xy[site.points.of_level(level)])[0] < _WALKED_M
+        walked = scipy.spatial.KDTree(scans.xy[here]).query(site.points.xy[site.points.of_level(level)])[0] < _WALKED_M
         measured = all_strengths[here]
         for transmitter, predicted in zip(*radio.of_level(level, site.points), strict=True):
             heard = measured[:, transmitter][measured[:, transmitter] > 0]
@@ -53,23 +54,27 @@ class SurveyLoudness:
         scans = site.fingerprints
         used = np.diff(scans.starts) >= _LOUDEST
         self._levels_dbm = np.array(
-            [_loudness(dbm) for dbm in np.split(scans.rssi_dbm, scans.starts[1:-1]) if len(dbm) >= _LOUDEST]
+            [
+                _loudness(dbm)
+                for dbm in np.split(np.asarray(scans.rssi_dbm, float), scans.starts[1:-1])
+                if len(dbm) >= _LOUDEST
+            ]
         )
-        self._tree = KDTree(np.column_stack([scans.xy, 1000.0 * scans.levels])[used])
+        self._places = np.array(scans.xy @ (1, 1j) + _FLOORS_APART_M * scans.levels)[used]
         self._points = site.points
 
     def excess_db(self, point: int, rssi_dbm: Array) -> float | None:
         """Over the survey's scans near that sample point; None if there are none."""
         if len(rssi_dbm) < _LOUDEST or not len(self._levels_dbm):
             return None
-        place = (*self._points.xy[point], 1000.0 * self._points.levels[point])
-        distances_m, nearest = self._tree.query(place, _NEIGHBOURS, distance_upper_bound=3 * _WALKED_M)
-        nearest = nearest[np.isfinite(distances_m)]
+        apart = self._places - complex(*self._points.xy[point]) - _FLOORS_APART_M * int(self._points.levels[point])
+        near = np.flatnonzero((squared_m2 := apart.real**2 + apart.imag**2) < (3 * _WALKED_M) ** 2)
+        nearest = near[squared_m2[near].argsort(kind="stable")[:_NEIGHBOURS]]
         return _loudness(rssi_dbm) - float(self._levels_dbm[nearest].mean()) if len(nearest) else None
 
 
 def _loudness(rssi_dbm: Array) -> float:
-    return float(np.sort(rssi_dbm)[-_LOUDEST:].mean())
+    return float(np.sort(rssi_dbm)[-_LOUDEST:].sum()) / _LOUDEST
 
 
 class PhoneOffset:

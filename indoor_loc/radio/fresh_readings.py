@@ -29,18 +29,20 @@ class FreshReadings:
             self._last_seen.clear()
         keep = possible_readings(scan) & (not repeated)
         keep &= scan.t - scan.last_seen < self._settings.oldest_reading_s
+        known, ids = self._last_seen, scan.ids
         for row, last_seen in zip(np.flatnonzero(keep).tolist(), scan.last_seen[keep].tolist(), strict=True):
-            if abs(last_seen - self._last_seen.get(scan.ids[row], -math.inf)) < _SAME_READING_S:
+            if abs(last_seen - known.get(ids[row], -math.inf)) < _SAME_READING_S:
                 keep[row] = False
-            self._last_seen[scan.ids[row]] = last_seen
+            known[ids[row]] = last_seen
         return scan.select(keep)
 
 
 def merge_networks(transmitters: Array, rssi_dbm: Array) -> tuple[Array, Array, Array]:
     """Each transmitter once, with the mean level of its networks and their number. Unknown ones are -1."""
     known = transmitters >= 0
-    merged, positions, counts = np.unique(transmitters[known], return_inverse=True, return_counts=True)
-    return merged, np.bincount(positions, rssi_dbm[known]) / counts, counts
+    counts = np.bincount(transmitters := transmitters[known].astype(np.intp, copy=False))
+    merged = np.flatnonzero(counts)
+    return merged, np.bincount(transmitters, rssi_dbm[known])[merged] / counts[merged], counts[merged]
 
 
 def measured_at(scan: Scan) -> float:

@@ -1,7 +1,7 @@
 """Weighted k-nearest-neighbour fingerprinting, as a likelihood field (Grottke and Blankenbach 2021, section 4)."""
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from indoor_loc.events import Array
 from indoor_loc.settings import BleSettings, WifiSettings
@@ -15,7 +15,7 @@ class NearestFingerprints:
     def __init__(self, site: Site, scans: Fingerprints) -> None:
         self._points, self._scans = site.points, scans
         table = (to_strength(scans.rssi_dbm), scans.transmitters, scans.starts)
-        self._strengths = sparse.csr_array(table, shape=(len(scans.xy), scans.transmitter_count)).tocsc()
+        self._strengths = scipy.sparse.csr_array(table, shape=(len(scans.xy), scans.transmitter_count)).tocsc()
         self._totals = self._strengths.sum(axis=1)
 
     def score(self, transmitters: Array, rssi_dbm: Array, settings: WifiSettings | BleSettings) -> Array | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from indoor_loc.events import Array
 from indoor_loc.radio.log_distance import PHONE_HEIGHT_M
@@ -60,7 +60,7 @@ def pool(
         if np.bincount(keys[:, 0]).max(initial=0) <= _MOST_CELLS_A_FLOOR:
             break
         cell_m *= 1.2
-    members = sparse.csr_array(
+    members = scipy.sparse.csr_array(
         (np.ones(len(xy), np.float32), (cells.ravel(), np.arange(len(xy)))), (len(keys), len(xy))
     )
     sums, hearings = (members @ strengths).T, (members @ (strengths > 0).astype(np.float32)).T

@@ -1,7 +1,7 @@
 """A Gaussian process on what the log-distance models get wrong."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from indoor_loc.events import Array
 from indoor_loc.radio.log_distance import predict_dbm
@@ -30,7 +30,7 @@ def predict_with_residual(
         return np.maximum(predict_dbm(models[:, 2:], where) - SILENCE_DBM, 0)
 
     def likeness(where: Array) -> Array:
-        shared = cdist(anchors[:, :2], where[:, :2]).astype(np.float32)
+        shared = scipy.spatial.distance.cdist(anchors[:, :2], where[:, :2]).astype(np.float32)
         shared *= np.float32(-1 / settings.residual_length_m)
         # Capped, because the tiny numbers beyond it are slow in single precision.
         return np.exp(np.maximum(shared, -20, out=shared), out=shared)

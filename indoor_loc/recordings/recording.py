@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -83,7 +84,7 @@ class Recording:
     def events(self) -> list[SensorEvent | Restart]:
         """What a localizer may see, in time order. The truth is not among it."""
         events: list[SensorEvent | Restart] = [*map(Restart, self.restarts)]
-        events += [*map(Magnetic, self.magnetometer.t.tolist(), _tuples(self.magnetometer.values))]
+        events += [*_made(Magnetic, self.magnetometer.t.tolist(), _tuples(self.magnetometer.values))]
         events += [Pressure(t, pressure_pa) for t, (pressure_pa,) in self.barometer.rows()]
         events += self._imu_samples()
         events += [Odometry(t, *values) for t, values in self.odometry.rows()]
@@ -103,7 +104,7 @@ class Recording:
     def _imu_samples(self) -> Iterator[Imu]:
         t = self.accelerometer.t
         rates, orientations = _sampled_at(t, self.gyroscope, average=True), _sampled_at(t, self.orientation)
-        return map(Imu, t.tolist(), _tuples(self.accelerometer.values), rates, orientations)
+        return _made(Imu, t.tolist(), _tuples(self.accelerometer.values), rates, orientations)
 
 
 def recording_name(path: Path) -> str:
@@ -127,6 +128,11 @@ def _sampled_at(t: Array, series: Series, average: bool = False) -> list:
     for unusable in np.flatnonzero(~usable).tolist():
         rows[unusable] = None
     return rows
+
+
+def _made(kind: Any, *columns: list) -> Iterator[Any]:
+    """One event a row, in half the time that its constructor takes."""
+    return map(tuple.__new__, repeat(kind), zip(*columns, strict=True))
 
 
 def _tuples(values: Array) -> list:

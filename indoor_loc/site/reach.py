@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
+import scipy
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from indoor_loc.events import Array
 from indoor_loc.site.mesh import Mesh
@@ -23,7 +22,9 @@ def _parts(mesh: Mesh) -> Array:
     linked = np.flatnonzero(mesh.links >= 0)
     ends = np.append(first, linked), np.append(mesh.neighbours[first, edges], count + mesh.links[linked])
     size = count + mesh.links.max() + 1
-    return connected_components(coo_array((np.ones(len(ends[0])), ends), (size, size)), directed=False)[1][:count]
+    return scipy.sparse.csgraph.connected_components(
+        scipy.sparse.coo_array((np.ones(len(ends[0])), ends), (size, size)), directed=False
+    )[1][:count]
 
 
 def _areas_m2(mesh: Mesh) -> Array:

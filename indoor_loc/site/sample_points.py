@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.events import Array
@@ -43,7 +43,7 @@ def build_sample_points(plan: Plan, mesh: Mesh, spacing_m: float) -> SamplePoint
     for level, floor in enumerate(plan.floors):
         xy, areas_m2 = _points_of(floor.walkable, centres, spacing_m)
         parts.append((xy, np.full(len(xy), level, dtype=np.int32), mesh.triangles_at(level, xy), areas_m2))
-        rasters.append(count + KDTree(xy).query(centres)[1].reshape(rows, columns))
+        rasters.append(count + scipy.spatial.KDTree(xy).query(centres)[1].reshape(rows, columns))
         count += len(xy)
     xy, levels, triangles, areas_m2 = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     return SamplePoints(xy, levels, triangles, areas_m2, np.array(rasters, np.int32), np.array([*corner, spacing_m]))

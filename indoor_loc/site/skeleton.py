@@ -4,8 +4,8 @@ from collections import Counter
 from functools import lru_cache
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import Voronoi
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.events import Array
@@ -35,7 +35,7 @@ def medial_axis(area: BaseGeometry) -> Array:
     """The edges of the Voronoi diagram of points along the walls, without its spurs."""
     walls = shapely.multipolygons(polygons(area)).boundary
     samples = np.unique(shapely.get_coordinates(walls.simplify(0.05).segmentize(_WALL_SAMPLE_M)), axis=0)
-    diagram = Voronoi(samples, qhull_options="Qbb Qc Qz")
+    diagram = scipy.spatial.Voronoi(samples, qhull_options="Qbb Qc Qz")
     ends, between = np.array(diagram.ridge_vertices), samples[diagram.ridge_points]
     across = (ends >= 0).all(axis=1) & (np.hypot(*(between[:, 0] - between[:, 1]).T) > 1.05 * _WALL_SAMPLE_M)
     edges = shapely.linestrings(diagram.vertices[ends[across]])

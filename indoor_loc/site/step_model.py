@@ -31,7 +31,9 @@ class StepModel(NamedTuple):
 
     def basis(self, step: Step) -> list[complex]:
         """What `weights` weighs."""
-        terms = zip(gait_terms(step), *self.limits.tolist(), _STEADY_AXES if step.carrying == STEADY else _AXES, strict=True)
+        terms = zip(
+            gait_terms(step), *self.limits.tolist(), _STEADY_AXES if step.carrying == STEADY else _AXES, strict=True
+        )
         return [1, 1j, *((min(max(term, low), high) - (low + high) / 2) * axis for term, low, high, axis in terms)]
 
     def applied(self, step: Step, with_gait: bool = True) -> Step:

@@ -5,8 +5,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from indoor_loc.events import Array
@@ -78,8 +78,8 @@ def _with_net(xy: Array, walkable: BaseGeometry, spacing_m: float) -> tuple[Arra
     lattice = np.mgrid[west + spacing_m / 2 : east : spacing_m, south + spacing_m / 2 : north : spacing_m]
     lattice = lattice.reshape(2, -1).T
     lattice = lattice[shapely.contains_xy(walkable.buffer(-_NET_CLEARANCE_M, quad_segs=2), *lattice.T)]
-    nodes = np.vstack([xy, lattice[KDTree(xy).query(lattice)[0] > 0.7 * spacing_m]])
-    pairs = KDTree(nodes).query_pairs(1.5 * spacing_m, output_type="ndarray")
+    nodes = np.vstack([xy, lattice[scipy.spatial.KDTree(xy).query(lattice)[0] > 0.7 * spacing_m]])
+    pairs = scipy.spatial.KDTree(nodes).query_pairs(1.5 * spacing_m, output_type="ndarray")
     return nodes, pairs[pairs.max(axis=1) >= len(xy)]
 
 

@@ -87,9 +87,11 @@ def test_steps_that_agree_with_the_radio_raise_no_doubt(site):
 
 
 def test_the_sites_step_model_applies_only_where_it_was_fitted():
-    model = UNCORRECTED._replace(plain=np.array([1.2, 0.1]), weights=np.eye(len(UNCORRECTED.weights))[0] * 0.25)
+    weights, limits = np.zeros_like(UNCORRECTED.weights), UNCORRECTED.limits + np.array([[-1], [1]])
+    weights[7] = 0.5  # of the phone's pitch
+    model = UNCORRECTED._replace(plain=np.array([1.2, 0.1]), weights=weights, limits=limits)
     lengths_m = {
-        way: model.applied(Step(0, 1.0, 0.0, duration_s=0.5, carrying=way)).length_m
+        way: model.applied(Step(0, 1.0, 0.0, duration_s=0.5, pitch_rad=0.5, carrying=way)).length_m
         for way in ("", "held", "steady", "pocket")
     }
     assert lengths_m == pytest.approx({"": 1.5, "held": 1.5, "steady": 1.2, "pocket": 1.0})

@@ -1,9 +1,7 @@
 """Ways to make one position out of weighted particles."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
+import scipy
 
 from indoor_loc.events import Array
 from indoor_loc.filters import kernels
@@ -42,8 +40,6 @@ def geometric_median(x: Array, y: Array, weights: Array, start_x: float, start_y
 
 def density_mode(x: Array, y: Array, weights: Array, bandwidth_m: float) -> tuple[float, float]:
     """The peak of a kernel density: binned, then blurred by repeated box filters (Fetzer et al. 2018, 6.1)."""
-    from scipy.ndimage import uniform_filter  # slow to import
-
     x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
     cell_m = bandwidth_m / np.sqrt(_BOX_PASSES * (_BOX_CELLS**2 - 1) / 12)
     west, south = x.min(), y.min()
@@ -58,18 +54,18 @@ def density_mode(x: Array, y: Array, weights: Array, bandwidth_m: float) -> tupl
     shape = rows.max() + margin + 1, columns.max() + margin + 1
     density = np.bincount(rows * shape[1] + columns, weights, shape[0] * shape[1]).reshape(shape)
     for _ in range(_BOX_PASSES):
-        density = uniform_filter(density, _BOX_CELLS, mode="constant")
+        density = scipy.ndimage.uniform_filter(density, _BOX_CELLS, mode="constant")
     row, column = np.unravel_index(density.argmax(), shape)
     return float(west + (column - margin) * cell_m), float(south + (row - margin) * cell_m)
 
 
 def dbscan(xy: Array, radius_m: float, fewest: int) -> Array:
     """A cluster's number for each point, or NOISE."""
-    first, second = KDTree(xy).query_pairs(radius_m, output_type="ndarray").T
+    first, second = scipy.spatial.KDTree(xy).query_pairs(radius_m, output_type="ndarray").T
     core = np.bincount(np.concatenate([first, second]), minlength=len(xy)) + 1 >= fewest
     both = core[first] & core[second]
-    graph = coo_array((np.ones(both.sum(), bool), (first[both], second[both])), (len(xy), len(xy)))
-    labels = np.where(core, connected_components(graph, directed=False)[1], NOISE)
+    graph = scipy.sparse.coo_array((np.ones(both.sum(), bool), (first[both], second[both])), (len(xy), len(xy)))
+    labels = np.where(core, scipy.sparse.csgraph.connected_components(graph, directed=False)[1], NOISE)
     for border, anchor in ((first, second), (second, first)):
         joins = ~core[border] & core[anchor]
         labels[border[joins]] = labels[anchor[joins]]
@@ -83,7 +79,7 @@ def cluster_labels(cloud: Cloud, weights: Array, radius_m: float) -> Array:
     sampled = dbscan(xy[drawn], radius_m, round(_CORE_SHARE * len(drawn)))
     if (sampled == NOISE).all():
         return np.full(len(cloud), NOISE)
-    distances_m, nearest = KDTree(xy[drawn]).query(xy, distance_upper_bound=radius_m)
+    distances_m, nearest = scipy.spatial.KDTree(xy[drawn]).query(xy, distance_upper_bound=radius_m)
     labels = np.where(np.isfinite(distances_m) & (weights > 0), sampled[nearest % len(drawn)], NOISE)
     for label in np.unique(labels[labels != NOISE]):
         members = np.flatnonzero(labels == label)

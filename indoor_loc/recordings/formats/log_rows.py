@@ -1,6 +1,5 @@
 """What the line-based phone logs share: tagged rows, some of them damaged."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import compress
@@ -23,8 +22,8 @@ class LogRows:
         self._damaged: list[int] = []
         self._cut_off_line = 0
         self._lines = text.split("\n")
-        field = f"[^{separator}\\n]*"
-        spelled = re.findall(f"(?:{(field + separator) * tag_column}({field}))?.*\\n", f"{text}\n")
+        padding = separator * tag_column  # so that a short row has a tag too, which is empty
+        spelled = [(line + padding).split(separator, tag_column + 1)[tag_column] for line in self._lines]
         codes = {tag: code for code, tag in enumerate(widths)}
         code_of = {tag: codes.get(tag.strip().upper(), -1) for tag in set(spelled)}
         found = np.fromiter(map(code_of.__getitem__, spelled), int, len(spelled))

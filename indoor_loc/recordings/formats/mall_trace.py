@@ -47,7 +47,9 @@ def read(path: Path, text: str) -> Recording:
         magnetometer=vectors("TYPE_MAGNETIC_FIELD", 1e-6),
         orientation=Series(rotation.t, complete_quaternions(rotation.values)),
         wifi=group_scans(
-            [row[-4] for row in wifi_rows], ["\t".join(row[2:-4]) for row in wifi_rows], wifi / (1000, 1, 1, 1000)
+            [row[-4] for row in wifi_rows],
+            [row[2] if len(row) == 7 else "\t".join(row[2:-4]) for row in wifi_rows],
+            wifi / (1000, 1, 1, 1000),
         ),
         ble=group_scans(
             [row[8] for row in ble_rows],
