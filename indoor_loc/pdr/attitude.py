@@ -127,7 +127,7 @@ class Attitude:
         if self.feels_turns != (rate is not None):
             self.feels_turns = rate is not None
             self._filter.setTauAcc(_TILT_TIME_CONSTANT_S if rate else _TILT_TIME_CONSTANT_WITHOUT_GYROSCOPE_S)
-        motion = (*acceleration, *(rate or _NO_TURN))
+        motion: tuple[float, ...] = (*acceleration, *(rate or _NO_TURN))
         if dt_s < _SHORTEST_PERIOD_S or self._pooled_s:
             self._pooled = [total + value * dt_s for total, value in zip(self._pooled, motion, strict=True)]
             self._pooled_s += dt_s

@@ -123,5 +123,5 @@ class TravelTracker:
 
 
 def _is_held_pose(x: float, y: float, z: float) -> bool:
-    """From the vertical in the phone's axes: between nearly flat and upright, and rolled by less than 30°."""
-    return abs(x) < 0.5 and y > -0.35 and z > -0.1
+    """From the vertical in the phone's axes: between nearly flat and upright, and rolled by less than 20°."""
+    return abs(x) < 0.35 and y > -0.25 and z > 0
