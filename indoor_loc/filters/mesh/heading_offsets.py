@@ -12,6 +12,7 @@ from indoor_loc.filters.step_kernels import harmonics, wander, wander_both_ways
 from indoor_loc.settings import FilterSettings
 
 _ANYWHERE_RAD = 10.0
+_GAIT_ERROR_STEPS = 15.0  # the gait's error changes sooner than the compass's; from cross-validation
 _LARGEST_LOG_RATIO = 3.0
 
 
@@ -91,7 +92,8 @@ class HeadingOffsets:
             sigma_rad = math.hypot(settings.turn_noise_rad, self._turn_sigma_rad)
             wander(cloud.heading_offsets_rad, 0.0, 1.0, sigma_rad, cloud.noise())
             return
-        kept = math.exp(-1 / settings.heading_offset_steps)
+        is_from_gait = prior.sigma_rad > settings.heading_offset_rad
+        kept = math.exp(-1 / min(settings.heading_offset_steps, _GAIT_ERROR_STEPS if is_from_gait else math.inf))
         sigma_rad = math.hypot(prior.sigma_rad * math.sqrt(1 - kept**2), self._turn_sigma_rad)
         if prior.reversed_probability:
             wander_both_ways(cloud.heading_offsets_rad, kept, sigma_rad, cloud.noise())
