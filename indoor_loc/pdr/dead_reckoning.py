@@ -10,6 +10,7 @@ from indoor_loc.pdr.compass import Compass
 from indoor_loc.pdr.gait import LONGEST_STRIDE_S, Stride, StrideMeter
 from indoor_loc.pdr.heading import AdaptiveHeading, Headings
 from indoor_loc.pdr.magnetic import FieldAnomalies
+from indoor_loc.pdr.pace import Pace
 from indoor_loc.pdr.step_length import StepLength
 from indoor_loc.pdr.steps import StepDetector, ThresholdStepDetector
 from indoor_loc.pdr.travel import Travel, TravelTracker
@@ -21,7 +22,6 @@ _STALE_FIELD_S = 1.0
 _STEP_DURATION_S = 0.55
 _LONGEST_STEP_S = 2.0
 _COMPASS_PERIOD_S = 1.5  # while there are no steps
-_LONGEST_COASTING_S = 3.0
 _BLIND_TURN_RAD = 0.35  # a step, where no sensor tells the walker's turns
 
 
@@ -37,17 +37,15 @@ class DeadReckoning:
         self._attitude = Attitude(settings.learn_gyroscope_bias)
         self._compass = Compass(settings)
         self._strides = StrideMeter()
+        self._pace = Pace()
         self._carrying = CarryingTracker()
         self._travel = TravelTracker(settings)
         self._adaptive = AdaptiveHeading()
         self._anomalies = FieldAnomalies()
         self._magnetic = Magnetic(-math.inf, (0.0, 0.0, 0.0))
-        self._t = self._compass_t = self._detected_t = self._walked_t = -math.inf
+        self._t = self._compass_t = -math.inf
         self._heading_rad: float | None = None
         self._gyroscope_zero_rad: float | None = None
-        self._speed_m_s = 0.0
-        self._walked_steps = 0  # since the last pause
-        self._hidden_steps = 0.0
         self._repeated: Step | None = None
         self._stride: Stride | None = None  # if it was measured at the step before
 
@@ -93,7 +91,8 @@ class DeadReckoning:
         self._compass_t = t
 
     def _step(self, t: float, swing: float, samples: Samples) -> Step:
-        step_s, self._detected_t = t - self._detected_t, t
+        self._pace.on_detection(t)
+        step_s = self._pace.step_s
         self._calibrate(t, samples, is_step=True)
         latest, is_held = samples.since(t - _STEP_DURATION_S), self._travel.is_surely_held
         # The gait is costly to measure, and of a phone that stays held it only has to confirm that.
@@ -107,16 +106,14 @@ class DeadReckoning:
         # A mean, because the sensor sways with each step.
         to_level = stride.to_level if is_on_a_limb else latest.mean.to_level[0]
         is_walking = not is_waved(latest, stride)
-        travel = self._travel.update(
-            to_level,
-            stride,
-            self._carrying,
-            is_walking,
-            t - self._walked_t < 2 * _LONGEST_COASTING_S and step_s < _LONGEST_STEP_S,
-        )
+        travel = self._travel.update(to_level, stride, self._carrying, is_walking, self._pace.has_walked_on)
         if is_on_a_limb:  # the stride's mean is older than the step's
             travel = travel._replace(angle_rad=travel.angle_rad + stride.turn_rad_s * stride.duration_s / 4)
-        length_m = self._length_m(t, step_s, swing, stride, travel, is_walking, is_on_a_limb)
+        if is_walking and travel.carrying != CHANGING:
+            step_m = self._length.by_cadence(2 / stride.duration_s) if is_on_a_limb else self._length.of(swing)
+            length_m = self._pace.walked_m(step_m, stride, is_on_a_limb)
+        else:
+            length_m = self._pace.coasted_m() if is_on_a_limb or travel.carrying == CHANGING else 0.0
 
         step = self._headed(t, length_m, travel)
         x, y, z = to_level[2].tolist()
@@ -124,29 +121,10 @@ class DeadReckoning:
         step = step._replace(
             duration_s=min(step_s, _LONGEST_STEP_S), pitch_rad=math.asin(y / size), roll_rad=math.asin(x / size)
         )
-        if self._hidden_steps > 0.6:
-            self._hidden_steps -= 1
+        if self._pace.take_hidden_step():
             step = step._replace(length_m=length_m / 2, duration_s=step.duration_s / 2)
             self._repeated = step._replace(turn_rad=0.0, revision_rad=0.0)
         return step
-
-    def _length_m(
-        self, t: float, step_s: float, swing: float, stride: Stride, travel: Travel, is_walking: bool, on_limb: bool
-    ) -> float:
-        if step_s > LONGEST_STRIDE_S:
-            self._walked_steps, self._hidden_steps = 0, 0.0
-        if travel.carrying == CHANGING or not is_walking:
-            # The jolts of handling are no steps. Whoever was walking is taken to walk on, for a while.
-            is_coasting = self._walked_steps > 3 and t - self._walked_t < _LONGEST_COASTING_S
-            return self._speed_m_s * step_s if is_coasting and (on_limb or travel.carrying == CHANGING) else 0.0
-        steps = 1.0
-        if on_limb and stride.regularity and self._walked_steps:
-            steps = 2 * step_s / stride.duration_s
-            self._hidden_steps = min(max(self._hidden_steps + steps - 1, -0.5), 2.0)
-        length_m = steps * (self._length.by_cadence(2 / stride.duration_s) if on_limb else self._length.of(swing))
-        self._walked_steps, self._walked_t = self._walked_steps + 1, t
-        self._speed_m_s = length_m / steps * 2 / stride.duration_s
-        return length_m
 
     def _headed(self, t: float, length_m: float, travel: Travel) -> Step:
         """With all that follows from the direction of travel and the compass."""

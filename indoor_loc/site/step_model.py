@@ -14,7 +14,9 @@ _PAUSE_S = 0.9
 
 def gait_terms(step: Step) -> tuple[float, ...]:
     """What may change a step: the first six stretch it, and the others turn it."""
-    length_m, turn_rad = step.length_m, min(max(step.turn_rad, -1.0), 1.0)
+    # A better estimate of the direction is no turn.
+    turned_rad = math.remainder(step.turn_rad - step.revision_rad, math.tau) if step.revision_rad else step.turn_rad
+    length_m, turn_rad = step.length_m, min(max(turned_rad, -1.0), 1.0)
     pull_rad = math.remainder(step.compass_rad - step.heading_rad, math.tau) if step.has_compass else 0.0
     stretching = length_m, length_m**2, min(step.duration_s, _PAUSE_S), step.duration_s > _PAUSE_S, abs(turn_rad)
     return *stretching, step.pitch_rad, turn_rad, step.roll_rad, pull_rad * step.north_known

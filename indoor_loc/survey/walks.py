@@ -11,6 +11,7 @@ from indoor_loc.activity.recognizer import height_from_pressure
 from indoor_loc.errors import IndoorLocError
 from indoor_loc.evaluation.inspection import motion_of
 from indoor_loc.events import Activity, Array, Scan, Step, Waypoint
+from indoor_loc.intake.tally import Tally
 from indoor_loc.progress import Progress
 from indoor_loc.radio.ble import AdvertWindows
 from indoor_loc.radio.fresh_readings import FreshReadings
@@ -49,7 +50,8 @@ def summarize_walk(recording: Recording, settings: Settings) -> SurveyWalk:
         raise IndoorLocError(
             f"{recording.path}: a survey walk needs known points, and this one has none; pin it with `indoor-loc edit`"
         )
-    steps, activities = motion_of(recording, settings)
+    steps, activities = motion_of(recording, settings, tally := Tally())
+    recording.warnings += [f"{recording.path}: {warning}" for warning in tally.warnings()]
     steps = [step for step in steps if step.length_m]
     fresh = FreshReadings(settings.wifi)
     scans = [scan for scan in map(fresh.of, recording.wifi) if scan.ids]

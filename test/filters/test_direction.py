@@ -13,7 +13,7 @@ from indoor_loc.filters.stage import FilterStage
 from indoor_loc.intake.pairing import StepPairing
 from indoor_loc.intake.tally import Tally
 from indoor_loc.settings import FilterSettings
-from indoor_loc.site.step_model import UNCORRECTED
+from indoor_loc.site.step_model import UNCORRECTED, gait_terms
 
 
 def started(site, x, tally=None):
@@ -95,6 +95,10 @@ def test_the_sites_step_model_applies_only_where_it_was_fitted():
         for way in ("", "held", "steady", "pocket")
     }
     assert lengths_m == pytest.approx({"": 1.5, "held": 1.5, "steady": 1.2, "pocket": 1.0})
+
+
+def test_a_revision_is_no_turn_to_the_step_model():
+    assert gait_terms(Step(0, 0.7, 0.0, turn_rad=-3.0, revision_rad=-3.0)) == gait_terms(Step(0, 0.7, 0.0))
 
 
 def test_a_step_and_its_direction_meet_in_either_order_and_a_step_alone_never_waits():
