@@ -97,6 +97,14 @@ class MotionCheck:
         turned_m2, mirrored_m2 = (steps_m2 + radio_m2 - 2 * abs(each) for each in (product, mirrored))
         as_given_m2 = steps_m2 + radio_m2 - 2 * product.real if self._north_known else turned_m2
         angle_rad, stretch = cmath.phase(product), abs(product) / steps_m2
+        # The same shape at another size is so unlikely by chance that a smaller misfit will do.
+        is_same_shape = radio_m2 - stretch * abs(product) < _MISFIT_RATIO**2 * radio_m2
+        if (
+            is_same_shape
+            and not 1 / _LARGEST_STRETCH < stretch < _LARGEST_STRETCH
+            and turned_m2 > _SMALLEST_SPREAD_M**2
+        ):
+            return "stretched", f"the steps are far too {'short' if stretch > 1 else 'long'}; suspect the step length"
         if as_given_m2 < _SMALLEST_MISFIT_M**2:
             return ("", "") if as_given_m2 < _MISFIT_RATIO * (steps_m2 + radio_m2) else None
         if mirrored_m2 < _MISFIT_RATIO * min(turned_m2, as_given_m2) and turned_m2 > _SMALLEST_MISFIT_M**2 / 2:
@@ -104,8 +112,4 @@ class MotionCheck:
         if turned_m2 < _MISFIT_RATIO * as_given_m2 and abs(angle_rad) > _SMALLEST_ANGLE_RAD:
             off = f"the heading is about {round(abs(math.degrees(angle_rad)) / 30) * 30}° off"
             return "turned", f"{off}; suspect the compass, or the way that the phone is carried"
-        if radio_m2 - stretch * abs(product) < _MISFIT_RATIO**2 * radio_m2 and abs(math.log(stretch)) > math.log(
-            _LARGEST_STRETCH
-        ):
-            return "stretched", f"the steps are far too {'short' if stretch > 1 else 'long'}; suspect the step length"
         return None
