@@ -6,13 +6,18 @@ import yaml
 
 from helpers import ROOT, read_track
 from indoor_loc.api import Localizer, load_settings, load_site, read_recording
+from indoor_loc.evaluation.metrics import point_errors
 from indoor_loc.formats.plans.reader import read_plan
+from indoor_loc.site.folder import save_site
 from indoor_loc.support.resources import method_names
 
 STORED = ROOT / "test" / "format-1"
-# The mean and the last position of a track, as the release that wrote format 1 found them. The papers' methods are not
-# among them, since their presets follow each correction to our reading of the papers.
-RELEASED_TRACKS = {"default": (25.506, 9.419, 34.985, 9.096), "wknn": (22.362, 9.374, 31.004, 9.15)}
+# The first release's mean error against the walk's pins, over 30 seeds. The papers' methods are not among them, since
+# their presets follow each correction to our reading of the papers.
+RELEASED_ERRORS_M = {"default": 1.20, "wknn": 3.48}
+# One seed's error has a standard deviation of 0.09 m, so this is five of those for the mean of five seeds.
+TOLERANCE_M = 0.2
+RADIO_MAPS = ("radio", "beacon_radio")  # these are converted as the site opens
 
 
 @pytest.mark.parametrize("method", method_names())
@@ -22,23 +27,36 @@ def test_the_site_locates_the_bag_with_every_method(cli, tmp_path, method):
     assert (last.floor, last.x, last.y) == ("1", pytest.approx(34, abs=5), pytest.approx(9, abs=4))
 
 
-@pytest.mark.parametrize("method", RELEASED_TRACKS)
-def test_the_site_gives_the_tracks_that_it_always_gave(method):
-    localizer = Localizer(load_site(STORED / "site"), load_settings(method=method))
-    xy = np.array([(pose.x, pose.y) for pose in localizer.run(read_recording(STORED / "bag").events())])
-    assert (*xy.mean(axis=0), *xy[-1]) == pytest.approx(RELEASED_TRACKS[method], abs=0.001)
+@pytest.mark.parametrize("method", RELEASED_ERRORS_M)
+def test_the_site_locates_as_well_as_it_did(method):
+    site, walk, settings = load_site(STORED / "site"), read_recording(STORED / "bag"), load_settings(method=method)
+    tracks = [Localizer(site, settings, seed).run(walk.events()) for seed in range(5)]
+    errors_m = [error.with_floors_m for track in tracks for error in point_errors(track, walk.truth, site.plan)]
+    assert np.mean(errors_m) < RELEASED_ERRORS_M[method] + TOLERANCE_M
 
 
-def test_the_site_keeps_every_byte_of_its_radio_map():
+def test_the_site_keeps_every_array_beside_its_radio_maps(tmp_path):
+    save_site(load_site(STORED / "site"), tmp_path / "copy")
+    names = [path.relative_to(STORED / "site") for path in (STORED / "site").rglob("*.npy")]
+    names = [name for name in names if name.parent.name not in RADIO_MAPS]
+    assert len(names) > 50
+    for name in names:
+        assert np.load(tmp_path / "copy" / name).tobytes() == np.load(STORED / "site" / name).tobytes(), name
+
+
+@pytest.mark.parametrize("group", RADIO_MAPS)
+def test_the_site_keeps_every_byte_of_its_radio_maps(group):
     site = load_site(STORED / "site")
-    transmitters, levels, strengths = (
-        np.load(STORED / "site" / "radio" / f"{name}.npy") for name in ("row_transmitters", "row_levels", "strengths")
+    transmitters, levels, strengths, uncertainty = (
+        np.load(STORED / "site" / group / f"{name}.npy")
+        for name in ("row_transmitters", "row_levels", "strengths", "uncertainty")
     )
-    floors = []
+    radio, floors = getattr(site, group), []
     for level in range(3):
-        assert site.radio.audible_on(level, site.points).tolist() == transmitters[levels == level].tolist()
-        floors.append(site.radio.at(transmitters[levels == level], np.flatnonzero(site.points.levels == level)))
+        assert radio.audible_on(level, site.points).tolist() == transmitters[levels == level].tolist()
+        floors.append(radio.at(transmitters[levels == level], np.flatnonzero(site.points.levels == level)))
     assert np.array_equal(np.concatenate(floors, axis=None), strengths)
+    assert np.array_equal(radio.uncertainty, uncertainty)
 
 
 def test_the_site_keeps_its_floors_connectors_and_hash():
