@@ -11,6 +11,7 @@ from indoor_loc.cli.console import warn
 from indoor_loc.cli.long_work import long_work
 from indoor_loc.cli.options import Config, Json, Overrides, RecordingPaths, SettingsOptions, SitePath
 from indoor_loc.cli.sites import report_backup
+from indoor_loc.site.write_lock import sole_writer
 from indoor_loc.support.errors import IndoorLocError
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def learn(
     as_json: Json = False,
 ) -> None:
     """Improve a site with walks that have no waypoints."""
-    with long_work("Learning") as progress:
+    with sole_writer(out), long_work("Learning") as progress:
         from indoor_loc.mapping.learning.learner import check_can_learn, learn_site
         from indoor_loc.site.folder import check_destination, load_build_inputs, load_site, replace_site
         from indoor_loc.support.settings import SiteSettings
@@ -47,17 +48,21 @@ def learn(
                 f"{site_path}: a site keeps the `site` settings that it was built with; leave them out"
             )
         learned = learn_site(old, paths, settings, progress, Workers(jobs or os.cpu_count() or 1, scheduler))
-        is_changed, backup = learned.site is not old, None
+        is_changed, backup, picture = learned.site is not old, None, None
         if is_changed or out.resolve() != site_path.resolve():
             backup = replace_site(learned.site, out, inputs)
         if is_changed:
             from indoor_loc.evaluation.learning_plots import draw_changes
 
-            draw_changes(old, learned, out.resolve().name, out / _PICTURE)
+            try:
+                draw_changes(old, learned, out.resolve().name, out / _PICTURE)
+                picture = out / _PICTURE
+            except IndoorLocError as error:  # the site is saved by now, so the command has not failed
+                warn([str(error)])
     warn([*learned.warnings, *(f"{path}: left out, because {reason}" for path, reason in learned.left_out)])
     report_backup(backup, learned.site, out)
     summary = _summary(learned, is_changed)
-    print(json.dumps(summary, indent=2) if as_json else _description(summary, out))
+    print(json.dumps(summary, indent=2) if as_json else _description(summary, out, picture))
 
 
 def _summary(learned: "Learned", is_changed: bool) -> dict[str, Any]:
@@ -73,7 +78,7 @@ def _summary(learned: "Learned", is_changed: bool) -> dict[str, Any]:
     }
 
 
-def _description(summary: dict[str, Any], out: Path) -> str:
+def _description(summary: dict[str, Any], out: Path, picture: Path | None) -> str:
     placed, repeated, left_out = (len(summary[key]) for key in ("placed", "repeated", "left_out"))
     lines = [f"Walks: {placed} placed, {repeated} known already, {left_out} left out."]
     if check := summary["check"]:
@@ -84,4 +89,5 @@ def _description(summary: dict[str, Any], out: Path) -> str:
         return "\n".join([*lines, f"{cause}, so {out} holds the old site."])
     lines.append("Networks: " + ", ".join(f"{len(ids)} {kind}" for kind, ids in summary["networks"].items()) + ".")
     kept = "The site keeps {pinned} pinned and {learned} learned walks, and lets {let_go} go where it has enough."
-    return "\n".join([*lines, kept.format(**summary["walks"]), f"What changed is drawn in {out / _PICTURE}"])
+    lines.append(kept.format(**summary["walks"]))
+    return "\n".join([*lines, f"What changed is drawn in {picture}"] if picture else lines)

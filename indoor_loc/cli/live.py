@@ -1,6 +1,5 @@
 """The command `live` follows the phones that push to it."""
 
-import shutil
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,6 +10,8 @@ from typer import Option
 from indoor_loc.cli.options import NodeOptions, SitePath
 from indoor_loc.cli.replaying import check_before_starting, ros_domain
 from indoor_loc.cli.serving import Port
+from indoor_loc.support.atomic_write import write_atomically
+from indoor_loc.support.errors import naming_failed_writes
 from indoor_loc.support.limits import DEFAULT_IDLE_S, DEFAULT_MOST_WALKERS
 
 if TYPE_CHECKING:
@@ -41,13 +42,17 @@ def live(
     import yaml
 
     settings = options.settings.load()
-    check_before_starting(site_path, None if walkers or (out and out.is_dir()) else out)
+    check_before_starting(site_path)
+    if out and not walkers and not out.exists():
+        with naming_failed_writes(out):  # the node would take a missing name without `.csv` for a folder
+            out.parent.mkdir(parents=True, exist_ok=True)
+            out.touch()
     paths = {"site": site_path, "out": out, "keep": keep}
     given: dict[str, Any] = {name: str(path.resolve()) for name, path in paths.items() if path}
     given |= {"host": host, "port": port, "token": token, "idle_s": idle, "seed": options.seed}
     with ros_domain() as domain, TemporaryDirectory() as scratch:
         given["config"] = str(config := Path(scratch, "settings.yaml"))
-        config.write_text(yaml.safe_dump(settings.model_dump()), encoding="utf-8")
+        write_atomically(config, yaml.safe_dump(settings.model_dump()).encode())
         if walkers:
             from indoor_loc.ros.replay.running import run_walkers
 
@@ -67,8 +72,6 @@ def _run_with_stages(
 
     nodes = {**stage_parameters(site_path, settings, options.seed, use_sim_time=False), PHONE: phone}
     kept = Keep(track=False, bag=new_bag_path(keep) if keep else None, sensors_only=True)
-    result = run_graph(Graph(nodes, options.namespace, options.one_process), domain, kept)
-    if kept.bag and result.kept_messages:
+    run_graph(Graph(nodes, options.namespace, options.one_process), domain, kept)
+    if kept.bag and kept.bag.exists():
         print(f"The walk is kept in {kept.bag}", file=sys.stderr)
-    elif kept.bag:
-        shutil.rmtree(kept.bag)

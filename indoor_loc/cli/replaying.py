@@ -13,6 +13,9 @@ from typer import Option
 from indoor_loc.cli.console import show_progress, warn
 from indoor_loc.cli.locating import score_table
 from indoor_loc.cli.options import NodeOptions, RecordingPath, SitePath, Topics
+from indoor_loc.cli.sites import report_backup
+from indoor_loc.site.write_lock import sole_writer
+from indoor_loc.support.atomic_write import check_writable
 from indoor_loc.support.errors import IndoorLocError
 
 if TYPE_CHECKING:
@@ -42,14 +45,18 @@ def replay(
 
     settings, recording = options.settings.load(), read_recording(path, topics or ())
     warn(recording.warnings)
-    check_before_starting(site_path, out)
+    check_before_starting(site_path)
+    if out:
+        if out.resolve() == path.resolve():
+            raise IndoorLocError(f"{out}: the track would replace this recording; choose another --out")
+        check_writable(out)
     player: dict[str, object] = {"bag": str(path.resolve()), "rate": rate, "start_offset": start_offset}
     if topics:
         player["topics"] = " ".join(wish.replace(" ", "") for wish in topics)
     graph = _graph(site_path, settings, options.seed, **player)
     graph = graph._replace(namespace=options.namespace, one_process=options.one_process)
     result = _play(graph, recording, may_choose_domain=True, bag=record)
-    if out:
+    if out and (result.track or not result.interrupted):  # an early Ctrl-C leaves an earlier track alone
         write_csv(out, result.track)
     if result.track:
         last = result.track[-1]
@@ -70,17 +77,19 @@ def demo(
     from indoor_loc.formats.tracks.csv_track import write_csv
     from indoor_loc.loading import read_recording
     from indoor_loc.mapping.builder import build_site
-    from indoor_loc.site.folder import save_site
+    from indoor_loc.site.folder import check_destination, replace_site
     from indoor_loc.support.resources import shared_folder
     from indoor_loc.support.settings import Settings
 
     _require_nodes()
     samples = shared_folder("rosbag_samples")
-    print("Building the simulated three-storey site.", file=sys.stderr)
-    site = build_site(samples / "plan.geojson", [samples / "survey"], progress=show_progress)
-    save_site(site, out / "site")
+    check_destination(site_path := out / "site")
+    with sole_writer(site_path):
+        print("Building the simulated three-storey site.", file=sys.stderr)
+        site = build_site(samples / "plan.geojson", [samples / "survey"], progress=show_progress)
+        report_backup(replace_site(site, site_path, None), site, site_path)
     recording = read_recording(samples / "walks" / "hand-to-pocket")
-    graph = _graph(out / "site", Settings(), 0, bag=str(recording.path), rate=rate)
+    graph = _graph(site_path, Settings(), 0, bag=str(recording.path), rate=rate)
     result = _play(graph, recording, may_choose_domain=False, particles=True)
     if result.interrupted or not result.particles:
         raise IndoorLocError("the replay was interrupted" if result.interrupted else "the nodes published no pose")
@@ -94,15 +103,12 @@ def demo(
     print(f"The picture is {out / 'demo.png'}")
 
 
-def check_before_starting(site: Path, track: Path | None) -> None:
-    """Fails early with one clear error, in place of one from each node or one after the whole replay."""
+def check_before_starting(site: Path) -> None:
+    """Fails early with one clear error, in place of one from each node."""
     from indoor_loc.site.folder import load_site
 
     load_site(site)
     _require_nodes()
-    if track:
-        track.parent.mkdir(parents=True, exist_ok=True)
-        track.open("a").close()
 
 
 def _require_nodes() -> None:

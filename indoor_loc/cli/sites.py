@@ -12,6 +12,7 @@ from typer import Option
 from indoor_loc.cli.console import show_progress, warn
 from indoor_loc.cli.long_work import long_work
 from indoor_loc.cli.options import Config, GisOptions, Json, Overrides, SettingsOptions, SitePath
+from indoor_loc.site.write_lock import sole_writer
 from indoor_loc.support.errors import IndoorLocError
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def build(
     jobs: Annotated[int | None, Option(min=1, metavar="N", help="Cores that read the survey [default: all].")] = None,
 ) -> None:
     """Build a site from a plan, a survey, or both."""
-    with long_work("Building the site") as progress:
+    with sole_writer(out), long_work("Building the site") as progress:
         from indoor_loc.formats.plans.reader import read_document
         from indoor_loc.mapping.builder import build_site
         from indoor_loc.site.folder import BuildInputs, changed_settings, check_destination, replace_site

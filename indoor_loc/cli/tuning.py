@@ -8,6 +8,7 @@ from typer import Exit, Option
 
 from indoor_loc.cli.console import show_progress
 from indoor_loc.cli.options import BatchOptions, RecordingPaths, SitePath, Smooth
+from indoor_loc.support.atomic_write import check_writable
 from indoor_loc.support.errors import IndoorLocError
 
 _OPTIMISER_HELP = "genetic, hill-climbing, nelder-mead, annealing, swarm or all; may be repeated."
@@ -41,7 +42,7 @@ def tune(
     names = list(OPTIMISERS) if "all" in (optimisers or ()) else optimisers or ["genetic"]
     if out.is_dir() or out.suffix.lower() not in (".yaml", ".yml"):
         raise IndoorLocError(f"{out}: --out must name a .yaml file")
-    out.parent.mkdir(parents=True, exist_ok=True)
+    check_writable(out)
     journal, picture = out.with_suffix(".trials.jsonl"), out.with_suffix(".convergence.png")
     job = tuner.Tuning(space, names, budget, aim, smooth, batch.seed, skip_steps)
     site, paths = load_site(site_path), find_recordings(recordings)

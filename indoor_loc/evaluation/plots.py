@@ -1,6 +1,7 @@
 """Draws sites, radio maps, tracks and routes into picture files, with one panel for each floor."""
 
 import difflib
+import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -28,6 +29,7 @@ from indoor_loc.site.routes.areas import site_areas
 from indoor_loc.site.routes.instructions import Instruction
 from indoor_loc.site.routes.route import Route
 from indoor_loc.site.site import Site
+from indoor_loc.support.atomic_write import write_atomically
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.settings import FilterSettings
 
@@ -112,11 +114,11 @@ class FloorPanels:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+    if (kind := path.suffix[1:].lower()) not in figure.canvas.get_supported_filetypes():
         raise IndoorLocError(f"{path}: unknown picture format; end the name with .png, .svg or .pdf")
-    path.parent.mkdir(parents=True, exist_ok=True)
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(path, dpi=110)
+        figure.savefig(picture := io.BytesIO(), format=kind, dpi=110)
+    write_atomically(path, picture.getvalue())
 
 
 def draw_site(site: Site, title: str, path: Path) -> None:

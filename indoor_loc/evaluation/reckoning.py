@@ -1,9 +1,10 @@
 """Writes the track of `reckon`, which comes from dead reckoning alone and needs no site."""
 
-import csv
 from pathlib import Path
 
 from indoor_loc.events import Activity, Step
+from indoor_loc.formats.tracks.csv_track import csv_text
+from indoor_loc.support.atomic_write import write_atomically
 from indoor_loc.support.recording import Recording
 from indoor_loc.support.settings import Settings
 from indoor_loc.support.warning_log import WarningLog
@@ -24,8 +25,7 @@ def write_reckoned_track(path: Path, recording: Recording, settings: Settings) -
         if isinstance(event, Step):
             place = (f"{value:.3f}" for value in (x, y, z))
             rows.append([f"{event.t:.6f}", *place, f"{yaw:.4f}", event.carrying, int(event.north_known)])
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerows([COLUMNS, *rows])
+    write_atomically(path, csv_text([COLUMNS, *rows]).encode())
     warnings = warning_log.warnings()
     if not steps:
         warnings.append("no steps were found, so the track stays at its start")

@@ -42,6 +42,7 @@ from indoor_loc.site.stairs import Stairs
 from indoor_loc.site.step_model import StepModel
 from indoor_loc.site.survey_steps import SurveySteps
 from indoor_loc.site.walk_store import WalkStore
+from indoor_loc.site.write_lock import sole_writer
 from indoor_loc.support.atomic_write import replace_folder
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.limits import MAX_PLAN_BYTES
@@ -99,22 +100,25 @@ def site_revision(folder: Path) -> str:
 
 
 def save_site(site: Site, folder: Path) -> None:
-    _swap_in(lambda new: _write(site, new, None), folder, keeps_backup=False)
+    with sole_writer(folder):
+        _swap_in(lambda new: _write(site, new, None), folder, keeps_backup=False)
 
 
 def replace_site(site: Site, folder: Path, inputs: BuildInputs | None) -> Path | None:
     """Saves the site. If there was one already, returns the backup that now holds it."""
-    backup = _swap_in(lambda new: _write(site, new, inputs), folder, keeps_backup=True)
-    prune_backups(folder)
+    with sole_writer(folder):
+        backup = _swap_in(lambda new: _write(site, new, inputs), folder, keeps_backup=True)
+        prune_backups(folder)
     return backup
 
 
 def restore_site(folder: Path) -> Path | None:
     """Swaps the site and its latest backup, so that a second call takes the first back."""
-    if not (backups := backups_of(folder)):
-        raise IndoorLocError(f"{folder} has no backup")
-    backup = _swap_in(lambda new: shutil.copytree(backups[-1], new, symlinks=True), folder, keeps_backup=True)
-    shutil.rmtree(backups[-1], ignore_errors=True)
+    with sole_writer(folder):
+        if not (backups := backups_of(folder)):
+            raise IndoorLocError(f"{folder} has no backup")
+        backup = _swap_in(lambda new: shutil.copytree(backups[-1], new, symlinks=True), folder, keeps_backup=True)
+        shutil.rmtree(backups[-1], ignore_errors=True)
     return backup
 
 
@@ -123,7 +127,6 @@ def _swap_in(fill: Callable[[Path], object], folder: Path, keeps_backup: bool) -
     check_destination(folder)
     target = folder.resolve()
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=f".{target.name}-", dir=target.parent) as scratch:
             fill(new := Path(scratch, "new"))
             has_inputs, backup = (new / _BUILD_INPUTS).exists(), None

@@ -9,6 +9,7 @@ from indoor_loc.evaluation.simulation import building
 from indoor_loc.evaluation.simulation.phone import simulate
 from indoor_loc.evaluation.simulation.route import Route
 from indoor_loc.formats.recordings.bag import write_bag
+from indoor_loc.support.atomic_write import write_atomically
 from indoor_loc.support.recording import Recording
 
 
@@ -54,10 +55,10 @@ def write_samples(folder: Path) -> None:
     (folder / "survey").mkdir(parents=True)
     document = building.plan_document()
     features = ",\n".join(json.dumps(feature) for feature in document.pop("features"))
-    (folder / "plan.geojson").write_text(f'{json.dumps(document)[:-1]}, "features": [\n{features}\n]}}\n')
+    write_atomically(folder / "plan.geojson", f'{json.dumps(document)[:-1]}, "features": [\n{features}\n]}}\n'.encode())
     for seed, (name, route) in enumerate(survey_routes().items()):
         text = as_get_sensor_data(simulate(route, seed, rate_hz=25))
-        (folder / "survey" / f"{name}.txt.xz").write_bytes(lzma.compress(text.encode()))
+        write_atomically(folder / "survey" / f"{name}.txt.xz", lzma.compress(text.encode()))
     for seed, (name, route) in enumerate(walk_routes().items(), 100):
         write_bag(simulate(route, seed, truth_period_s=1.0), folder / "walks" / name, compress=True)
     tour = walk_routes()["stairs-and-lift"]

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from indoor_loc.evaluation.plots import save_figure
 from indoor_loc.evaluation.tuning.space import Space
 from indoor_loc.evaluation.tuning.tuner import Result
+from indoor_loc.support.atomic_write import write_atomically
 from indoor_loc.support.settings import Settings
 
 
@@ -24,7 +25,7 @@ def write_config(space: Space, result: Result, path: Path) -> None:
                 sections.setdefault(section, {})[name] = value
     gain = result.held_out
     head = f"# Tuned by {result.optimiser}. On held-out walks, {gain.before_m:.2f} m became {gain.after_m:.2f} m:\n"
-    path.write_text(f"{head}# {gain.verdict}.\n{yaml.safe_dump(sections, sort_keys=False)}", encoding="utf-8")
+    write_atomically(path, f"{head}# {gain.verdict}.\n{yaml.safe_dump(sections, sort_keys=False)}".encode())
 
 
 def result_table(results: Sequence[Result]) -> str:

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from indoor_loc.evaluation.tuning.space import Space
 from indoor_loc.events import Array
+from indoor_loc.support.growing_file import GrowingFile
 
 Values = dict[str, Any]
 _MAX_CALLS_PER_TRIAL = 50  # a judgement: it ends an optimiser that only repeats old trials
@@ -34,8 +35,8 @@ class Journal:
             self.costs_m[key] = measure(values)
             if self._path:
                 entry = {"problem": self._problem, "values": values, "cost_m": self.costs_m[key]}
-                with self._path.open("a", encoding="utf-8") as file:
-                    file.write("\n" + json.dumps(entry))
+                with closing(GrowingFile(self._path)) as file:
+                    file.append("\n" + json.dumps(entry))
         return self.costs_m[key]
 
 

@@ -1,5 +1,6 @@
 """Reads a ROS 1 or ROS 2 bag as a recording, and writes a ROS 2 bag. Neither needs ROS."""
 
+import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ from indoor_loc.formats.recordings.bags.contents import INPUTS, Contents, Sample
 from indoor_loc.formats.recordings.bags.sensors import samples_of
 from indoor_loc.formats.recordings.bags.topic_choice import choose_topics
 from indoor_loc.formats.recordings.logs.segments import first_rows
-from indoor_loc.support.errors import IndoorLocError
+from indoor_loc.support.errors import IndoorLocError, naming_failed_writes
 from indoor_loc.support.limits import QUEUE_LENGTH
 from indoor_loc.support.recording import Recording
 from indoor_loc.support.topics import LATCHED_TOPICS, TOPIC_TYPES
@@ -108,18 +109,30 @@ class BagWriter:
         self._writer.write(self._connections[topic], max(nanoseconds(t), 0), data)
 
 
+def check_bag_destination(path: Path) -> None:
+    with naming_failed_writes(path):
+        if path.exists():
+            raise IndoorLocError(f"{path}: exists already; remove it or choose another name")
+        path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def rosbag_writer(folder: Path, storage: str = "mcap") -> Writer:
+    return Writer(folder, version=_METADATA_VERSION, storage_plugin=_STORAGE[storage])
+
+
 @contextmanager
 def new_bag(path: Path, storage: str = "mcap", compress: bool = False) -> Iterator[BagWriter]:
     """The bag appears only once it is whole."""
-    if path.exists():
-        raise IndoorLocError(f"{path}: exists already; remove it or choose another name")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=f".{path.name}-", dir=path.parent) as scratch:
-        writer = Writer(Path(scratch, path.name), version=_METADATA_VERSION, storage_plugin=_STORAGE[storage])
+    check_bag_destination(path)
+    with naming_failed_writes(path), TemporaryDirectory(prefix=f".{path.name}-", dir=path.parent) as scratch:
+        writer = rosbag_writer(Path(scratch, path.name), storage)
         if compress:
             writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
-        with writer:
-            yield BagWriter(writer)
+        try:
+            with writer:
+                yield BagWriter(writer)
+        except sqlite3.OperationalError as error:  # this is how SQLite tells of a full disk
+            raise OSError(str(error)) from error
         Path(scratch, path.name).rename(path)
 
 

@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from indoor_loc.events import Location
+from indoor_loc.support.atomic_write import write_atomically
 
 
 def write_geojson(path: Path, track: Iterable[Location]) -> None:
@@ -22,4 +23,4 @@ def write_geojson(path: Path, track: Iterable[Location]) -> None:
         line = {"type": "LineString", "coordinates": points}
         features.append({"type": "Feature", "properties": properties, "geometry": line})
     document = {"type": "FeatureCollection", **({} if in_degrees else {"units": "m"}), "features": features}
-    path.write_text(json.dumps(document), encoding="utf-8")
+    write_atomically(path, json.dumps(document).encode())

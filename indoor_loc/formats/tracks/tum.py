@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from indoor_loc.events import Location
+from indoor_loc.support.atomic_write import write_atomically
 
 
 def write_tum(path: Path, track: Iterable[Location]) -> None:
@@ -13,4 +14,4 @@ def write_tum(path: Path, track: Iterable[Location]) -> None:
     for row in track:
         turn = f"{math.sin(row.yaw / 2):.6f} {math.cos(row.yaw / 2):.6f}"
         lines[f"{row.t:.6f}"] = f"{row.x:.3f} {row.y:.3f} {row.z:.3f} 0 0 {turn}"
-    path.write_text("".join(f"{t} {pose}\n" for t, pose in lines.items()), encoding="utf-8")
+    write_atomically(path, "".join(f"{t} {pose}\n" for t, pose in lines.items()).encode())

@@ -12,6 +12,7 @@ from indoor_loc.ros.nodes.walkers import WalkersNode
 from indoor_loc.ros.replay.playback import SETTLE_S, listen_for_connected_stages
 from indoor_loc.ros.spinning import run
 from indoor_loc.ros.topic_node import ENCODER
+from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.topics import EVENT_TOPICS, SENSOR_TOPICS
 from indoor_loc.tracking.graph import MOTION_STAGES
 from indoor_loc.web.live.walker_files import WalkerTrack
@@ -46,10 +47,11 @@ class PhoneNode(WalkersNode):
         self.every(_TICK_S, self._publish_due)
 
     def on_listening(self, address: str) -> None:
-        """The file that `out` names is replaced only now, so that a start which fails loses nothing."""
+        """The track's file is made only now, so that a start which fails leaves none."""
         if out := self.out:
-            file = None if out.is_dir() else out.open("w", newline="", encoding="utf-8")
-            self._track = WalkerTrack(out, self._walker, file)
+            self._track = WalkerTrack(out, self._walker, is_first=True)
+            if not out.is_dir() and (path := self._track.open().path) != out:
+                self.get_logger().info(f"{out} is taken, so the track goes to {path}")
         super().on_listening(address)
 
     def on_closed(self) -> None:
@@ -67,8 +69,8 @@ class PhoneNode(WalkersNode):
         try:
             if self._track:
                 self._track.write([location])
-        except OSError as error:
-            self._walker.warnings.add(f"the track cannot be written: {error}")
+        except IndoorLocError as error:
+            self._walker.warnings.add(str(error))
 
     def _on_particles(self, message: Any) -> None:
         self._walker.particles = np.array([(p.position.x, p.position.y, p.position.z) for p in message.poses])

@@ -55,7 +55,7 @@ class WalkersNode(PackageNode):
             start_parameter_services=False,
         )
         self._transforms = self._topics_node.publisher_of("/tf")
-        is_file = self.out and (self.out.suffix.lower() == ".csv" or self.out.is_file())
+        is_file = self.out and (self.out.suffix.lower() == ".csv" or (self.out.exists() and not self.out.is_dir()))
         try:
             for folder in filter(None, [self._keep, self.out.parent if self.out and is_file else self.out]):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -125,7 +125,7 @@ class WalkersNode(PackageNode):
     def _tracked(self, walker: Walker) -> TrackedWalker:
         topics = WalkerTopics(self._topics_node, walker.namespace, self.site, self.parameters, self._transforms)
         track = WalkerTrack(self.out, walker) if self.out else None
-        bag = WalkerBag(self._keep, walker.name) if self._keep else None
+        bag = WalkerBag(self._keep, walker) if self._keep else None
         return TrackedWalker(walker, self.site, self._new_localizer, topics, track, bag)
 
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from indoor_loc.ros.names import LOCALIZER, OWN_CLOCK, PHONE, STAGES_WITHOUT_EXECUTABLE
+from indoor_loc.support.atomic_write import write_atomically
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.settings import Settings
 from indoor_loc.tracking.graph import STAGES
@@ -57,7 +58,7 @@ class Processes:
         self._scratch = scratch
         self._environment = {**os.environ, "ROS_DOMAIN_ID": str(domain), "OPENBLAS_NUM_THREADS": "1"}
         sections = {f"/**/{name}": {"ros__parameters": parameters} for name, parameters in graph.nodes.items()}
-        (scratch / "parameters.yaml").write_text(yaml.safe_dump(sections), encoding="utf-8")
+        write_atomically(scratch / "parameters.yaml", yaml.safe_dump(sections).encode())
         self._arguments = ["--ros-args", "--params-file", "parameters.yaml", "-r", ":=".join(OWN_CLOCK)]
         self._arguments += ["-r", f"__ns:=/{graph.namespace.strip('/')}"]
         self.running: dict[str, subprocess.Popen] = {}

@@ -9,7 +9,7 @@ import numpy as np
 
 from indoor_loc.events import Array, Location
 from indoor_loc.formats.messages.conversion import decode, seconds
-from indoor_loc.formats.recordings.bag import BagWriter
+from indoor_loc.formats.recordings.growing_bag import GrowingBag
 from indoor_loc.ros.topic_node import TopicNode
 from indoor_loc.support.topics import SENSOR_TOPICS, TOPIC_TYPES
 
@@ -24,12 +24,11 @@ class Keep(NamedTuple):
 
 
 class RecorderNode(TopicNode):
-    def __init__(self, namespace: str, keep: Keep, bag: BagWriter | None) -> None:
+    def __init__(self, namespace: str, keep: Keep, bag: GrowingBag | None) -> None:
         super().__init__("recorder", namespace=namespace)
         self.track: list[Location] = []
         self.particles: list[Array] = []
         self.t: float | None = None
-        self.kept_messages = 0
         self._bag = bag
         self._before_clock: list[tuple[str, bytes]] = []
         self.listen("/clock", self._on_clock)
@@ -52,8 +51,7 @@ class RecorderNode(TopicNode):
     def _on_particles(self, message: Any) -> None:
         self.particles.append(np.array([(p.position.x, p.position.y, p.position.z) for p in message.poses]))
 
-    def _write_now(self, bag: BagWriter, topic: str, data: bytes) -> None:
-        self.kept_messages += 1
+    def _write_now(self, bag: GrowingBag, topic: str, data: bytes) -> None:
         bag.write(topic, time.time(), data)
 
     def _write(self, topic: str, data: bytes) -> None:

@@ -2,8 +2,9 @@
 
 import os
 import signal
+import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, suppress
 from typing import Any, NamedTuple
 
 import rclpy
@@ -13,7 +14,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from indoor_loc.events import Array, Location
-from indoor_loc.formats.recordings.bag import new_bag
+from indoor_loc.formats.recordings.growing_bag import GrowingBag
 from indoor_loc.ros.names import OWN_CLOCK, PLAYER
 from indoor_loc.ros.replay.processes import Graph, node_processes
 from indoor_loc.ros.replay.recorder import Keep, RecorderNode
@@ -24,7 +25,6 @@ class Result(NamedTuple):
     track: list[Location]
     particles: list[Array]
     interrupted: bool
-    kept_messages: int = 0  # of a live walk's sensors
 
 
 def run_graph(graph: Graph, domain: int, keep: Keep, on_time: Callable[[float], None] = lambda _: None) -> Result:
@@ -34,7 +34,7 @@ def run_graph(graph: Graph, domain: int, keep: Keep, on_time: Callable[[float], 
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             stack.callback(signal.signal, number, signal.signal(number, lambda caught, _: signals.append(caught)))
-        bag = stack.enter_context(new_bag(keep.bag)) if keep.bag else None
+        bag = stack.enter_context(closing(GrowingBag(keep.bag, _warn))) if keep.bag else None
         arguments = ["--ros-args", "-r", ":=".join(OWN_CLOCK)]
         rclpy.init(args=arguments, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
@@ -53,7 +53,12 @@ def run_graph(graph: Graph, domain: int, keep: Keep, on_time: Callable[[float], 
     for name, status in ended.items():
         if not signals and (status or name != PLAYER):
             raise IndoorLocError(f"the {name} node stopped early, with status {status}; its message is above")
-    return Result(recorder.track, recorder.particles, bool(signals), recorder.kept_messages)
+    return Result(recorder.track, recorder.particles, bool(signals))
+
+
+def _warn(text: str) -> None:
+    with suppress(OSError):  # the log may lie on the disk that is full
+        print(f"warning: {text}", file=sys.stderr)
 
 
 def run_walkers(parameters: dict[str, Any], namespace: str, domain: int) -> None:

@@ -54,7 +54,7 @@ class TrackedWalker:
         walker, now_s = self.walker, time.monotonic()
         with self._contained():
             if (events := walker.refill(now_s)) and self._bag:
-                with self._writing("bag"):
+                with self._writing():
                     self._bag.write(events)
             if not walker.due and not walker.starts:
                 return False
@@ -85,7 +85,7 @@ class TrackedWalker:
             self._report(0.0)
             self._leave("the walker has left")
         for part in (self._track, self._bag, self._topics):
-            with self._writing("files"):
+            with self._writing():
                 if part:
                     part.close()
 
@@ -102,7 +102,7 @@ class TrackedWalker:
         localizer.results.clear()
         locations = [self._site.location_of(result) for result in results if isinstance(result, Pose)]
         if self._track:
-            with self._writing("track"):
+            with self._writing():
                 self._track.write(locations)
         self._topics.publish_poses(results, localizer.filter.yaw_variance)
         for event in localizer.take_room_events():
@@ -147,11 +147,11 @@ class TrackedWalker:
             self._start()
 
     @contextmanager
-    def _writing(self, what: str) -> Iterator[None]:
+    def _writing(self) -> Iterator[None]:
         try:
             yield
         except (OSError, IndoorLocError) as error:
-            self.walker.warnings.add(f"the {what} cannot be written: {error}")
+            self.walker.warnings.add(str(error))
 
 
 def _next_part(due: deque[Any]) -> list[Any]:
