@@ -16,7 +16,7 @@ Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
 GRAVITY_M_S2 = 9.80665  # standard gravity
-UNKNOWN_ACTIVITY = "unknown"  # while the accelerometer is silent
+UNKNOWN_ACTIVITY = "unknown"  # while the accelerometer is silent, or too slow to show steps
 ENTER, LEAVE = "enter", "leave"  # the kinds of room event
 
 # The ways of carrying a phone.

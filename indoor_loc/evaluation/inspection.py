@@ -9,6 +9,7 @@ from indoor_loc.support.recording import Recording
 from indoor_loc.support.settings import Settings
 from indoor_loc.support.warning_log import WarningLog
 from indoor_loc.tracking.motion import motion_of
+from indoor_loc.tracking.pdr.sample_rate import SLOWEST_RATE_HZ
 
 _SHORTEST_SPAN_S = 1.0  # a judgement: a shorter spell of standing or walking joins the span before
 _MIN_CARRIED_STEPS = 10  # a judgement: fewer are part of a change from one way of carrying to another
@@ -66,7 +67,8 @@ def _cause_of_rare_scans(recording: Recording) -> str:
 
 def uses(recording: Recording) -> list[str]:
     present = recording.stamps().keys()
-    has_radio, has_steps = bool(present & {"wifi", "ble"}), "accelerometer" in present
+    t = recording.accelerometer.t
+    has_radio, has_steps = bool(present & {"wifi", "ble"}), len(t) > 1 and len(t) >= SLOWEST_RATE_HZ * (t[-1] - t[0])
     is_mappable = has_radio or (has_steps and "magnetometer" in present)
     possible = {
         "locating with no start pose": has_radio,

@@ -8,6 +8,7 @@ from indoor_loc.tracking.activity.decock import LiftAndStairsDetector
 from indoor_loc.tracking.activity.detector import Detector
 from indoor_loc.tracking.activity.fetzer import ThresholdDetector
 from indoor_loc.tracking.activity.slopes import SlopeDetector
+from indoor_loc.tracking.pdr.sample_rate import SampleRate
 
 _REPORT_PERIOD_S = 0.25  # also the longest time between two poses while the walker stands
 _SILENT_SENSOR_S = 5.0  # after this long without a sample, a sensor counts as missing
@@ -24,6 +25,7 @@ class ActivityRecognizer:
         self._detector: Detector = ThresholdDetector()
         if settings.detector != "fetzer":
             self._detector = (SlopeDetector if settings.detector == "slopes" else LiftAndStairsDetector)(settings)
+        self._rate, self._shows_steps = SampleRate(), False
         self._imu_t = self._pressure_t = self._due_t = -math.inf
         self._last = Activity(-math.inf, "", -math.inf)
 
@@ -31,8 +33,9 @@ class ActivityRecognizer:
         if sample.t <= self._imu_t:
             return None
         dt_s = min(sample.t - self._imu_t, _REPORT_PERIOD_S)
-        self._imu_t = sample.t
-        self._detector.on_acceleration(sample.t, dt_s, math.hypot(*sample.acceleration))
+        self._imu_t, self._shows_steps = sample.t, self._rate.shows_steps(dt_s)
+        if self._shows_steps:
+            self._detector.on_acceleration(sample.t, dt_s, math.hypot(*sample.acceleration))
         return self._report(sample.t) if sample.t >= self._due_t else None
 
     def on_pressure(self, sample: Pressure) -> Activity | None:
@@ -51,7 +54,7 @@ class ActivityRecognizer:
             self._last = Activity(t, movement.activity, movement.began_at, movement.rise_m, has_barometer)
         else:
             activity = "walking" if self._detector.walking else "standing"
-            activity = activity if t - self._imu_t < _SILENT_SENSOR_S else UNKNOWN_ACTIVITY
+            activity = activity if self._shows_steps and t - self._imu_t < _SILENT_SENSOR_S else UNKNOWN_ACTIVITY
             began_at = self._last.began_at if activity == self._last.activity else t
             self._last = Activity(t, activity, began_at, 0.0, has_barometer)
         return self._last

@@ -13,6 +13,7 @@ from indoor_loc.tracking.pdr.compass import Compass
 from indoor_loc.tracking.pdr.gait import LONGEST_STRIDE_S, Stride, StrideMeter
 from indoor_loc.tracking.pdr.magnetic_anomalies import FieldAnomalies
 from indoor_loc.tracking.pdr.pace import Pace
+from indoor_loc.tracking.pdr.sample_rate import TOO_SLOW_NOTICE, SampleRate
 from indoor_loc.tracking.pdr.step_detection import STEP_DETECTORS
 from indoor_loc.tracking.pdr.step_length import StepLength
 from indoor_loc.tracking.pdr.travel import Travel, TravelTracker
@@ -23,6 +24,7 @@ _STALE_FIELD_S = 1.0  # an older magnetometer sample is not used
 _STEP_DURATION_S = 0.55  # at a usual cadence
 _LONGEST_STEP_S = 2.0  # a longer gap in the samples also resets the compass
 _COMPASS_PERIOD_S = 1.5  # while there are no steps
+_SLOW_PATIENCE_S = 3.0  # a shorter spell of slow samples is not worth a warning
 _BLIND_TURN_RAD = 0.35  # a step, where no sensor tells the walker's turns
 
 
@@ -31,6 +33,7 @@ class DeadReckoning:
         self._warning_log = warning_log or WarningLog()
         self._settings = settings
         self._detector = STEP_DETECTORS[settings.step_detector](settings)
+        self._rate = SampleRate()
         self._length = StepLength(settings)
         self._attitude = Attitude(settings.learn_gyroscope_bias)
         self._compass = Compass(settings)
@@ -42,6 +45,7 @@ class DeadReckoning:
         self._anomalies = FieldAnomalies()
         self._magnetic = Magnetic(-math.inf, (0.0, 0.0, 0.0))
         self._t = self._compass_t = -math.inf
+        self._slow_s = 0.0
         self._heading_rad: float | None = None
         self._gyroscope_zero_rad: float | None = None
         self._repeated: Step | None = None
@@ -60,6 +64,12 @@ class DeadReckoning:
                 self._compass_t, self._repeated = t, None
             dt_s = _LONGEST_SAMPLE_GAP_S if self._t > -math.inf else 0.0
         self._t = t
+        if not self._rate.shows_steps(dt_s):
+            self._slow_s += dt_s
+            if self._slow_s > _SLOW_PATIENCE_S:
+                self._warning_log.notices["imu rate"] = TOO_SLOW_NOTICE
+            return None
+        self._slow_s = 0.0
         if dt_s:
             magnetic_t, field_t = self._magnetic
             self._attitude.update(sample, dt_s, field_t if t - magnetic_t < _STALE_FIELD_S else None)
