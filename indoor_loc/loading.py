@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from indoor_loc.formats.recordings.bags.layout import journals_of
-from indoor_loc.formats.recordings.pins import pins_path, read_pins
+from indoor_loc.formats.recordings.pins import pins_path, read_pins, read_pins_file
 from indoor_loc.formats.recordings.reader import read_segments
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.recording import Recording
@@ -29,6 +29,8 @@ def read_recording(path: Path | str, topics: Sequence[str] = ()) -> Recording:
             span = f"{first_t:.0f} to {last_t:.0f} s"
             raise IndoorLocError(f"{pins_path(path)}: a pin's `t` is outside the recording, {span}")
         recording.truth = pins
+    elif read_pins_file(path).is_unpinned:
+        recording.truth = []
     return recording
 
 

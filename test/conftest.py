@@ -27,8 +27,9 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+# The `page` fixture needs the `browser`, which a parameter named `page` does not.
 # A `checkout` runs the examples of the docs, each in a process of its own.
-MARKERS_BY_FIXTURE = {"rig": "ros", "page": "browser", "checkout": "slow"}
+MARKERS_BY_FIXTURE = {"rig": "ros", "browser": "browser", "checkout": "slow"}
 
 
 def pytest_itemcollected(item):
@@ -82,23 +83,28 @@ def cli(capsys):
     return run
 
 
-@pytest.fixture
-def page():
-    """A page in a real Chromium. An error in its scripts, or a request that leaves this machine, fails the test."""
+@pytest.fixture(scope="module")
+def browser():
+    """A file's tests share one Chromium. It ends with them, so that its event loop is not in Dask's way later."""
     if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("Chromium is not installed: sudo apt install chromium")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, chromium_sandbox=os.geteuid() != 0)
-        page, problems = browser.new_context(viewport={"width": 1280, "height": 800}).new_page(), []
-        page.on("pageerror", problems.append)
-        page.on(
-            "request", lambda r: r.url.startswith(("http://127.0.0.1:", "file:", "data:")) or problems.append(r.url)
-        )
-        page.set_default_timeout(120_000)
-        yield page
-        browser.close()
+        yield (launched := playwright.chromium.launch(executable_path=chromium, chromium_sandbox=os.geteuid() != 0))
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A tab in a profile of its own. An error in a script, or a request that leaves this machine, fails the test."""
+    context, problems = browser.new_context(viewport={"width": 1280, "height": 800}), []
+    context.on("weberror", lambda error: problems.append(error.error))
+    context.on("request", lambda r: r.url.startswith(("http://127.0.0.1:", "file:", "data:")) or problems.append(r.url))
+    context.on("dialog", lambda dialog: dialog.accept())
+    context.set_default_timeout(120_000)
+    yield context.new_page()
+    context.close()
     assert not problems
 
 

@@ -35,6 +35,7 @@ _GEOMETRY_KINDS = ("floor", "walkable", "room", "obstacle", "wall", "door", "reg
 _KINDS = (*_GEOMETRY_KINDS, *CONNECTOR_KINDS, *PLACE_KINDS, *MARK_KINDS)
 _AREA_MARKS = ("area", "space", "soft_obstacle", "landing")
 _AREA_KINDS = ("floor", "walkable", "room", "obstacle", "region", *_AREA_MARKS, *CONNECTOR_KINDS)
+_WIDEST_M = {"thickness_m": 5.0, "width_m": 10.0}  # judgements, of a wall and a door
 
 
 class _Feature(NamedTuple):
@@ -55,6 +56,17 @@ class _Feature(NamedTuple):
         except (TypeError, ValueError, OverflowError):
             pass
         raise IndoorLocError(f"{self.where}: `{key}` is {value!r}, expected a number of metres")
+
+    def width_m(self, key: str, default: float, notes: list[str]) -> float:
+        """A negative one would make the wall or the door vanish."""
+        width_m: float = self.number(key, default)
+        if width_m < 0:
+            notes.append(f"{self.where}: `{key}` is {width_m:g}, which is below zero; {default:g} m is used")
+        elif width_m > _WIDEST_M[key]:
+            notes.append(
+                f"{self.where}: `{key}` is {width_m:g}, which is very much for a {self.kind}; is it in metres?"
+            )
+        return default if width_m < 0 else width_m
 
 
 def recognises(document: Any) -> bool:
@@ -90,7 +102,7 @@ def plan_from(path: Path, document: dict[str, Any], is_unfinished: bool = False,
         raise IndoorLocError(f'{path}: no feature has "kind": "floor"; {hint}')
     if doubts_units and unit_named(document.get("units")) == "m":
         plan.notes += _unit_notes(path, features)
-    features, frame = _into_map_frame(path, document, features, plan)
+    features, frame = _into_map_frame(path, document, features, plan, is_unfinished)
     plan.drawing_frame = frame
     features = [_repaired(feature, plan.notes) for feature in features]
     plan.floors = _floors([feature for feature in features if feature.kind == "floor"], frame)
@@ -164,7 +176,7 @@ def _features(path: Path, document: dict[str, Any], notes: list[str]) -> list[_F
 
 
 def _into_map_frame(
-    path: Path, document: dict[str, Any], features: list[_Feature], plan: Plan
+    path: Path, document: dict[str, Any], features: list[_Feature], plan: Plan, is_unfinished: bool
 ) -> tuple[list[_Feature], PlanFrame]:
     unit, given = unit_named(document.get("units") or DEGREES), features
     if unit in METRES_PER_UNIT and unit != "m":
@@ -190,9 +202,9 @@ def _into_map_frame(
     shift = (-round(west), -round(south)) if max(abs(west), abs(south)) > WIDEST_SITE_M else (0, 0)
     frame = PlanFrame(1.0, 1.0, *shift)
     if document.get("origin") is not None:
-        zero, bearing_deg = _origin(path, document["origin"])
+        zero, bearing_deg = _origin(path, document["origin"], plan.notes if is_unfinished else None)
         frame = frame._replace(turn_rad=-math.radians(bearing_deg))
-        plan.georeference = Georeference(*zero.to_degrees(-float(shift[0]), -float(shift[1])))
+        plan.georeference = zero and Georeference(*zero.to_degrees(-float(shift[0]), -float(shift[1])))
     moved = [item._replace(geometry=shapely.transform(item.geometry, frame.to_map)) for item in features]
     return moved, frame
 
@@ -209,10 +221,17 @@ def _unit_notes(path: Path, features: list[_Feature]) -> list[str]:
     return projection_notes(path, *bounds) or ([doubt] if guess.is_evident and guess.units[0] != "m" else [])
 
 
-def _origin(path: Path, given: Any) -> tuple[Georeference, float]:
-    with suppress(KeyError, TypeError, ValueError):
-        origin = Georeference(float(given["longitude"]), float(given["latitude"]))
+def _origin(path: Path, given: Any, notes: list[str] | None) -> tuple[Georeference | None, float]:
+    """A bearing may stand alone. With `notes`, as while the plan is being edited, so may half of a place."""
+    with suppress(AttributeError, KeyError, TypeError, ValueError):
+        keys = {key for key, value in given.items() if value is not None}
         bearing_deg = float(given.get("bearing_deg") or 0)
+        if keys == {"bearing_deg"} and abs(bearing_deg) <= 360:
+            return None, bearing_deg
+        if notes is not None and len(lacking := {"longitude", "latitude"} - keys) == 1 and abs(bearing_deg) <= 360:
+            notes.append(f"the place on Earth lacks its {lacking.pop()}; a build needs both coordinates, or neither")
+            return None, bearing_deg
+        origin = Georeference(float(given["longitude"]), float(given["latitude"]))
         if abs(origin.longitude) <= 180 and abs(origin.latitude) < 90 and abs(bearing_deg) <= 360:
             return origin, bearing_deg
     raise IndoorLocError(f"{path}: `origin` is {given!r}, expected a `longitude` and a `latitude` in degrees")
@@ -271,12 +290,13 @@ def _add_features(plan: Plan, floor: Floor, features: list[_Feature]) -> None:
     def of_kind(*kinds: str) -> list[_Feature]:
         return [feature for feature in features if feature.kind in kinds]
 
-    doors = merged(_door_opening(feature) for feature in of_kind("door"))
+    doors = merged(_door_opening(feature, plan.notes) for feature in of_kind("door"))
     blocked = [feature.geometry for feature in of_kind("obstacle")]
     outlines = [room._replace(geometry=room.geometry.boundary) for room in of_kind("room")]
     for wall in (*of_kind("wall"), *outlines):
         is_line = wall.geometry.area == 0
-        blocked.append(grown(wall.geometry, wall.number("thickness_m", 0.2) / 2) if is_line else wall.geometry)
+        thickness_m = wall.width_m("thickness_m", 0.2, plan.notes) if is_line else 0.0
+        blocked.append(grown(wall.geometry, thickness_m / 2) if is_line else wall.geometry)
         line = wall.geometry if is_line else wall.geometry.boundary
         plan.walls.append(Shape(wall.text("material", "wall").lower(), floor.name, line.difference(doors)))
     areas = [floor.walkable, *(feature.geometry for feature in of_kind("walkable", "room", *CONNECTOR_KINDS))]
@@ -323,9 +343,9 @@ def _add_mark(plan: Plan, floor: Floor, mark: _Feature) -> None:
         plan.marks.setdefault(mark.kind, []).append(Shape(mark.text("name"), floor.name, geometry, sizes_m))
 
 
-def _door_opening(door: _Feature) -> BaseGeometry:
+def _door_opening(door: _Feature, notes: list[str]) -> BaseGeometry:
     if door.geometry.area > 0:
         return door.geometry
     if door.geometry.length > 0:
         return door.geometry.buffer(0.4, cap_style="flat")
-    return door.geometry.buffer(door.number("width_m", 1.0) / 2, quad_segs=3)
+    return door.geometry.buffer(door.width_m("width_m", 1.0, notes) / 2, quad_segs=3)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from indoor_loc.events import Waypoint
 from indoor_loc.support.atomic_write import write_atomically
@@ -15,6 +15,12 @@ from indoor_loc.support.text import read_json
 SUFFIX = ".pins.json"
 FORMAT_VERSION = 1
 _DIGESTED_BYTES = 1 << 20  # from the start of a file; with its size, that tells any two recordings apart
+
+
+class PinsFile(NamedTuple):
+    pins: list[Waypoint]
+    is_own: bool = True  # A file that names no recording is taken to belong to the one beside it.
+    is_unpinned: bool = False  # Every pin was taken off, so the recording's own ground truth does not count either.
 
 
 def pins_path(recording: Path) -> Path:
@@ -43,10 +49,9 @@ def recording_digest(recording: Path) -> str:
         return ""
 
 
-def read_pins_file(recording: Path) -> tuple[list[Waypoint], bool]:
-    """The pins beside a recording, and whether they are its own. A file that names no recording is taken to be."""
+def read_pins_file(recording: Path) -> PinsFile:
     if not (path := pins_path(recording)).is_file():
-        return [], True
+        return PinsFile([])
     document = read_json(path)
     version = str(document.get("indoor_loc_pins")).removesuffix(".0") if isinstance(document, dict) else ""
     if not version.isdecimal():
@@ -54,11 +59,12 @@ def read_pins_file(recording: Path) -> tuple[list[Waypoint], bool]:
     if float(version) > FORMAT_VERSION:
         raise IndoorLocError(f"{path}: written by a newer release of indoor_loc; upgrade to read it")
     digest = document.get("recording")
-    return parse_pins(path, document.get("pins")), not digest or digest == recording_digest(recording)
+    pins, is_own = parse_pins(path, document.get("pins")), not digest or digest == recording_digest(recording)
+    return PinsFile(pins, is_own, is_own and not pins and document.get("unpinned") is True)
 
 
 def read_pins(recording: Path) -> list[Waypoint]:
-    pins, is_own = read_pins_file(recording)
+    pins, is_own, _ = read_pins_file(recording)
     if pins and not is_own:
         raise IndoorLocError(
             f"{pins_path(recording)}: these pins were set on another recording of this name; delete the file, "
@@ -70,7 +76,7 @@ def read_pins(recording: Path) -> list[Waypoint]:
 def pins_file_content(recording: Path, pins: list[Waypoint]) -> bytes:
     listed = [{"t": pin.t, "floor": pin.floor, "x": pin.x, "y": pin.y} for pin in pins]
     document = {"indoor_loc_pins": FORMAT_VERSION, "recording": recording_digest(recording), "pins": listed}
-    return json.dumps(document, indent=1).encode()
+    return json.dumps(document if pins else document | {"unpinned": True}, indent=1).encode()
 
 
 def write_pins(recording: Path, pins: list[Waypoint]) -> None:

@@ -14,6 +14,7 @@ from indoor_loc.formats.recordings.pins import parse_pins, pins_path, recording_
 from indoor_loc.mapping.floor_heights import fill_floor_heights
 from indoor_loc.site.backups import backups_of
 from indoor_loc.site.folder import load_site, restore_site, site_revision
+from indoor_loc.site.write_lock import sole_writer
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.progress import Item
 from indoor_loc.support.settings import Settings
@@ -21,7 +22,7 @@ from indoor_loc.tracking.localizer import Localizer
 from indoor_loc.web.editor import previews, survey
 from indoor_loc.web.editor.building import prepare_build
 from indoor_loc.web.editor.coverage import survey_coverage
-from indoor_loc.web.editor.errors import ConflictError, RefusedError, StorageError
+from indoor_loc.web.editor.errors import ConflictError, OtherPlanError, RefusedError, StorageError
 from indoor_loc.web.editor.moments import describe_walk
 from indoor_loc.web.editor.workspace import Change, Workspace
 from indoor_loc.web.server import guarded_app, json_body
@@ -29,7 +30,10 @@ from indoor_loc.web.server import guarded_app, json_body
 _MAX_BYTES = 256 << 20  # of one request; a judgement, with room for a long recording
 _ROUTES = {  # each is /api/NAME, and is answered by the editor's method of that name
     "GET": ("plan", "mesh", "picture", "recordings", "walk", "pins", "coverage", "site", "question", "progress"),
-    "POST": ("save", "save_pins", "undo", "redo", "add_picture", "add_recording", "build", "restore", "locate"),
+    "POST": (
+        *("save", "save_pins", "undo", "redo", "add_picture", "add_recording", "remove_recording"),
+        *("build", "restore", "restore_plan", "locate"),
+    ),
 }
 Answer = dict[str, Any]
 
@@ -49,17 +53,31 @@ class Editor:
     def _recording(self, name: object) -> Path:
         return survey.recording_named(self._files.survey, name)
 
+    def check_plan_id(self) -> None:
+        """The page names its plan in every request. A program that names none means the one that is open."""
+        files = self._files
+        if request.args.get("plan_id", files.plan_id) != files.plan_id:
+            folders = f"the survey {files.survey.name}/ and the site {files.site.name}"
+            raise OtherPlanError(f"the editor now has {files.plan} open, with {folders}")
+
     def plan(self) -> Answer:
         files = self._files
         paths = {"plan": str(files.plan), "survey": str(files.survey), "site": str(files.site)}
         # The revision is read first. If a write comes between, it is then too old, and the page's next save is checked.
-        state = {"revision": files.revision(), "document": files.drawing().document, "history": files.history.summary()}
-        return state | {"paths": paths, "notes": files.notes}
+        revision, drawing = files.revision(), files.drawing()
+        state = {"revision": revision, "document": drawing.document, "history": files.history.summary()}
+        return state | {
+            "floor_order": drawing.floor_order,
+            "plan_id": files.plan_id,
+            "paths": paths,
+            "notes": files.notes,
+        }
 
     def save(self) -> Answer:
         body = json_body()
         revision = self._files.save_plan(body.get("document"), _change(body))
-        return {"revision": revision, "history": self._files.history.summary()}
+        floor_order = self._files.drawing().floor_order
+        return {"revision": revision, "history": self._files.history.summary(), "floor_order": floor_order}
 
     def save_pins(self) -> Answer:
         body = json_body()
@@ -96,6 +114,10 @@ class Editor:
         name = request.args.get("name", "")
         return {"name": name, "notes": survey.add_recording(self._files.survey, name, request.get_data())}
 
+    def remove_recording(self) -> Answer:
+        body = json_body()
+        return {"kept_in": str(self._files.remove_recording(self._recording(body.get("name")), _change(body)))}
+
     def walk(self) -> Answer:
         path, turn_rad = self._recording(request.args.get("name")), 0.0
         with suppress(IndoorLocError):  # a picture alone can be pinned too
@@ -124,7 +146,8 @@ class Editor:
         return survey_coverage(plan, build.pinned + build.kept)
 
     def site(self) -> Answer:
-        return {"revision": site_revision(self._files.site), "has_backup": bool(backups_of(self._files.site))}
+        state = {"revision": site_revision(self._files.site), "has_backup": bool(backups_of(self._files.site))}
+        return state | {"has_other_plan": self._files.other_plan_of_site() is not None}
 
     def question(self) -> Answer:
         return prepare_build(self._files, self._note_progress).question()
@@ -132,17 +155,25 @@ class Editor:
     def build(self) -> Answer:
         """An existing site is replaced only if the request names its revision."""
         body = json_body() if request.get_data() else {}
-        with self._building:
+        with self._building, sole_writer(self._files.site):
             build = prepare_build(self._files, self._note_progress)
             keeps_walks, learns = (body.get(key) is not False for key in ("keep_walks", "learn"))
             return build.run(body.get("replaces"), keeps_walks, learns, self._note_progress)
 
     def restore(self) -> Answer:
-        with self._building:
+        with self._building, sole_writer(self._files.site):
             if json_body().get("replaces") != site_revision(self._files.site):
                 raise ConflictError(f"{self._files.site} was changed in another tab or program")
             backup = restore_site(self._files.site)
         return {"backup": backup and str(backup)}
+
+    def restore_plan(self) -> Answer:
+        body, document = json_body(), self._files.other_plan_of_site()
+        if body.get("site_revision") != site_revision(self._files.site):
+            raise ConflictError(f"{self._files.site} was changed in another tab or program")
+        if document is None:
+            raise IndoorLocError(f"{self._files.site} holds no other version of {self._files.plan.name}")
+        return {"revision": self._files.save_plan(document, _change(body))}
 
     def progress(self) -> Answer:
         return {"progress": self._progress}
@@ -164,10 +195,12 @@ def _change(body: Answer) -> Change:
 
 def editor_app(workspace: Workspace) -> Flask:
     app, editor = guarded_app("editor", _MAX_BYTES), Editor(workspace)
+    app.before_request(editor.check_plan_id)
     for method, names in _ROUTES.items():
         for name in names:
             app.add_url_rule(f"/api/{name}", view_func=getattr(editor, name), methods=[method])
     app.register_error_handler(RefusedError, lambda error: ({"error": str(error)}, 403))
     app.register_error_handler(ConflictError, lambda error: ({"error": str(error)}, 409))
+    app.register_error_handler(OtherPlanError, lambda error: ({"error": str(error)}, 421))
     app.register_error_handler(StorageError, lambda error: ({"error": str(error)}, 507))
     return app

@@ -1,5 +1,6 @@
 """Builds the site for the editor. An existing site's walks and settings carry over, and it is kept as a backup."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from indoor_loc.support.progress import Progress
 from indoor_loc.support.settings import Settings
 from indoor_loc.web.editor.drawing import Drawing, FloorMove
 from indoor_loc.web.editor.errors import ConflictError
-from indoor_loc.web.editor.survey import pinned_walk, recordings_in
+from indoor_loc.web.editor.survey import pinned_walk, recordings_in, removed_recordings
 from indoor_loc.web.editor.workspace import Workspace
 
 # These are judgements, as shares of a site's waypoints.
@@ -144,12 +145,14 @@ def _carried_walks(build: Build, walks: list[SurveyWalk], moves: dict[str, Floor
 def _add_survey(build: Build, stored: list[SurveyWalk], progress: Progress) -> None:
     """A recording's pins take the place of the waypoints that the site has for it."""
     known, superseded = {walk_identity(walk): walk for walk in stored}, set()
+    removed = _removed_walks(build) if stored else set()
     latest_round = max((walk.round for walk in stored), default=0)
     has_new_networks = bool(stored and build.old and changed_networks(build.old.walks))
     for name, path in progress(list(recordings_in(build.files.survey).items()), "Reading the survey"):
         if not (walk := _read(build, name, path)):
             continue
         before = known.get(walk_identity(walk))
+        removed.discard(walk_identity(walk))  # it was added again
         if walk.waypoints:
             # Learning has added the successors of replaced access points to the site's copy.
             scanned = before if before and before.is_pinned and has_new_networks else walk
@@ -161,7 +164,17 @@ def _add_survey(build: Build, stored: list[SurveyWalk], progress: Progress) -> N
         elif before is None or (before.is_pinned and pins_path(path).exists()):  # or its pins were taken off
             build.unpinned.append(walk)
             superseded.add(walk_identity(walk))
-    build.kept = [walk for walk in stored if walk_identity(walk) not in superseded]
+    build.kept = [walk for walk in stored if walk_identity(walk) not in superseded | removed]
+    gone = (walk.path.name for walk in stored if walk_identity(walk) in removed)
+    build.losses += [f"{name} was removed from the survey, so the site loses that walk." for name in gone]
+
+
+def _removed_walks(build: Build) -> set[str]:
+    identities = set()
+    for path in removed_recordings(build.files.survey):
+        with suppress(IndoorLocError):  # no site holds what cannot be read
+            identities.add(walk_identity(pinned_walk(path, build.settings).walk))
+    return identities
 
 
 def _read(build: Build, name: str, path: Path) -> SurveyWalk | None:

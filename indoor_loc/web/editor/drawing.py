@@ -14,7 +14,7 @@ import shapely
 
 from indoor_loc.events import Waypoint
 from indoor_loc.formats.plans import native
-from indoor_loc.site.plan import Plan
+from indoor_loc.site.plan import Floor, Plan
 from indoor_loc.support.errors import IndoorLocError
 
 _NEAR_M = 1.0  # a judgement of how exactly one pins
@@ -44,6 +44,13 @@ class Drawing:
         if not (plan := native.plan_from(self.path, self.document, is_unfinished=True)).floors:
             raise IndoorLocError("nothing is walkable yet")
         return plan
+
+    @property
+    def floor_order(self) -> list[str]:
+        """The names, lowest first, as a build would stack them."""
+        plan = Plan([Floor(name, shapely.Polygon(), _height_m(own)) for name, own in self.floors.items()])
+        plan.sort_floors()
+        return plan.floor_names
 
     def drawn(self, point: Waypoint) -> Waypoint:
         point = point._replace(floor=point.floor or next(iter(self.floors), ""))
@@ -97,6 +104,12 @@ class Drawing:
 
     def _has_own_frame(self, floor: str) -> bool:
         return self.floors.get(floor, {}).get("survey_frame") is not None and floor in self.plan.floor_names
+
+
+def _height_m(floor: dict[str, Any]) -> float | None:
+    with suppress(KeyError, TypeError, ValueError, OverflowError):  # a build reports one that is no number
+        return float(floor["height_m"])
+    return None
 
 
 def _moved(floor: dict[str, Any]) -> tuple[float, complex]:

@@ -11,5 +11,9 @@ class ConflictError(IndoorLocError):
     """What a write would replace is not what the page last saw."""
 
 
+class OtherPlanError(IndoorLocError):
+    """The request comes from a page that has another plan, survey or site open."""
+
+
 class StorageError(IndoorLocError):
     """The disk did not take a write, which may succeed later."""

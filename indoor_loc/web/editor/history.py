@@ -16,6 +16,7 @@ from indoor_loc.support.atomic_write import write_atomically
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.web.editor.errors import ConflictError, RefusedError, StorageError
 
+REMOVED_FOLDER = ".removed"  # in a survey's folder; hidden, so that no command reads its recordings
 _MAX_CHANGES = 200  # a judgement: a long sitting
 _LISTS = ("undo", "redo", "saved", "surveys")
 
@@ -58,17 +59,26 @@ class History:
     def surveys(self) -> list[Path]:
         return [(self._plan.parent / name).resolve() for name in self._index()["surveys"]]
 
-    def write(self, change_id: str, label: str, contents: Mapping[Path, bytes], survey: Path) -> None:
-        """Writes all the files as one change, or none of them."""
-        index = self._index()
+    def write(
+        self,
+        change_id: str,
+        label: str,
+        contents: Mapping[Path, bytes],
+        survey: Path,
+        moves: Mapping[Path, Path] | None = None,
+    ) -> None:
+        """Writes and moves all the files as one change, or none of them."""
+        index, moves = self._index(), moves or {}
         if change_id in index["saved"]:
             raise ConflictError("this change was saved already")
         before = {path: content_of(path) for path in contents}
         files = {self._name(path): [self._keep(before[path]), self._keep(new)] for path, new in contents.items()}
-        index["undo"] = [*index["undo"], {"id": change_id, "label": label, "files": files}][-_MAX_CHANGES:]
+        moved = [[self._name(source), self._name(target)] for source, target in moves.items()]
+        change = {"id": change_id, "label": label, "files": files, "moves": moved}
+        index["undo"] = [*index["undo"], change][-_MAX_CHANGES:]
         index["saved"] = [*index["saved"], change_id][-2 * _MAX_CHANGES :]
         index["surveys"] = sorted({*index["surveys"], self._name(survey)})
-        self._replace(contents, index | {"redo": []})
+        self._replace(contents, moves, index | {"redo": []})
         needed = {revision for change in index["undo"] for pair in change["files"].values() for revision in pair}
         for version in self._folder.glob("*.gz"):
             if version.stem not in needed:
@@ -88,7 +98,20 @@ class History:
                 raise ConflictError(f"{name} was changed by another program, and that change would be lost")
             contents[path] = self._version(wanted) if wanted else None
         index["redo" if way == "undo" else "undo"].append(change)
-        self._replace(contents, index)
+        self._replace(contents, dict(self._move(way, *names) for names in change.get("moves", [])), index)
+
+    def _move(self, way: str, name: str, removed_name: str) -> tuple[Path, Path]:
+        """From where to where a removed file goes. It may replace only a copy of itself."""
+        path, removed = (Path(os.path.normpath(self._plan.parent / each)) for each in (name, removed_name))
+        survey = removed.parent.parent.parent
+        if removed.parent.parent.name != REMOVED_FOLDER or not path.is_relative_to(survey) or path.name != removed.name:
+            raise RefusedError(f"{removed_name} is not a removed recording")
+        source, target = (removed, path) if way == "undo" else (path, removed)
+        if not source.exists():
+            raise ConflictError(f"{source} is gone")
+        if target.exists() and not (target.is_file() and content_of(target) == content_of(source)):
+            raise ConflictError(f"there is another {target.name} in {target.parent}; rename that first")
+        return source, target
 
     def _name(self, path: Path) -> str:
         """Relative, so that a copy of the whole folder does not write into the original."""
@@ -112,13 +135,26 @@ class History:
         except (OSError, EOFError, zlib.error) as error:
             raise IndoorLocError(f"{self._folder}: that version is missing or damaged") from error
 
-    def _replace(self, contents: Mapping[Path, bytes | None], index: dict[str, list]) -> None:
+    def _replace(
+        self, contents: Mapping[Path, bytes | None], moves: Mapping[Path, Path], index: dict[str, list]
+    ) -> None:
         with ExitStack() as rollback:
+            for source, target in moves.items():
+                _rename(source, target)
+                rollback.callback(_rename, target, source)
             for path, content in {**contents, self._folder / "index.json": json.dumps(index).encode()}.items():
                 before = content_of(path)
                 _put(path, content)
                 rollback.callback(_put, path, before)
             rollback.pop_all()
+
+
+def _rename(source: Path, target: Path) -> None:
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.replace(target)
+    except OSError as error:
+        raise StorageError(f"{source}: cannot be moved to {target.parent} ({error.strerror})") from error
 
 
 def _put(path: Path, content: bytes | None) -> None:

@@ -33,7 +33,8 @@ def as_drawn(plan: Plan, xy: Array) -> list:
 def mesh_preview(drawing: Drawing) -> dict[str, Any]:
     plan, problems = _readable_part(drawing)
     drawn = plan.floor_names if plan else []
-    problems += [{"text": "nothing is walkable yet", "floor": name} for name in drawing.floors if name not in drawn]
+    if plan or not problems:  # of a plan that cannot be read, it is not known what is walkable
+        problems += [{"text": "nothing is walkable yet", "floor": name} for name in drawing.floors if name not in drawn]
     if not drawn or plan is None:
         return {"floors": [], "problems": problems}
     mesh = build_mesh(plan)
@@ -42,7 +43,8 @@ def mesh_preview(drawing: Drawing) -> dict[str, Any]:
         for key, chosen in (("reached", is_reached), ("unreached", ~is_reached)):
             floor[key] = as_drawn(plan, mesh.corners[chosen & (mesh.levels == level)])
     problems += [_located(note, drawing, plan) for note in plan.notes]
-    return {"floors": floors, "problems": problems + _stray_doors(drawing, plan) + _cut_off(plan, mesh, is_reached)}
+    problems += _stray_doors(drawing, plan) + _skipped_floors(drawing)
+    return {"floors": floors, "problems": problems + _cut_off(plan, mesh, is_reached)}
 
 
 def _readable_part(drawing: Drawing) -> tuple[Plan | None, list[Problem]]:
@@ -99,6 +101,19 @@ def _stray_doors(drawing: Drawing, plan: Plan) -> list[Problem]:
             in_map = shapely.transform(door, plan.drawing_frame.to_map)
             if not shapely.dwithin(edges[own["floor"]], in_map, reach_m + GRID_M):
                 problems.append(_at_feature(feature, "this door is on no wall"))
+    return problems
+
+
+def _skipped_floors(drawing: Drawing) -> list[Problem]:
+    """Stairs pass a floor when one of theirs is renamed, or given a height, after they were drawn."""
+    order, problems = drawing.floor_order, []
+    for feature in drawing.document["features"]:
+        served = feature["properties"].get("floors") or []
+        levels = [level for level, name in enumerate(order) if name in served]
+        skipped = [name for name in order[levels[0] : levels[-1]] if name not in served] if levels else []
+        if skipped and feature["properties"]["kind"] == "stairs":
+            ends = f"{order[levels[0]]} and {order[levels[-1]]}"
+            problems.append(_at_feature(feature, f"these stairs join floors {ends}, but not {', '.join(skipped)}"))
     return problems
 
 

@@ -17,7 +17,7 @@ from indoor_loc.support.recording import Recording
 from indoor_loc.support.settings import Settings
 from indoor_loc.tracking.validation.recording import validate_recording
 from indoor_loc.web.editor.errors import RefusedError
-from indoor_loc.web.editor.history import content_of, revision_of
+from indoor_loc.web.editor.history import REMOVED_FOLDER, content_of, revision_of
 
 _SLACK_S = 60.0  # as `read_recording` allows: a pin that is further outside the recording is on another clock
 
@@ -39,9 +39,9 @@ def _reduced(path: Path, _digest: str, settings_json: str) -> tuple[SurveyWalk, 
 
 def pinned_walk(path: Path, settings: Settings) -> PinnedWalk:
     walk, (first_t, last_t) = _reduced(path, pins.recording_digest(path), settings.model_dump_json())
-    listed, is_own = pins.read_pins_file(path)
+    listed, is_own, is_unpinned = pins.read_pins_file(path)
     if is_own and all(first_t - _SLACK_S <= pin.t <= last_t + _SLACK_S for pin in listed):
-        return PinnedWalk(replace(walk, waypoints=listed or walk.waypoints), [])
+        return PinnedWalk(replace(walk, waypoints=listed if listed or is_unpinned else walk.waypoints), [])
     return PinnedWalk(walk, listed)
 
 
@@ -61,6 +61,16 @@ def recordings_in(survey: Path) -> dict[str, Path]:
         found = find_recordings([survey]) if survey.exists() else []
         return {path.name if path == survey else str(path.relative_to(survey)): path for path in found}
     return {}
+
+
+def removed_recordings(survey: Path) -> list[Path]:
+    return list(recordings_in(survey / REMOVED_FOLDER).values())
+
+
+def free_removed_folder(survey: Path) -> Path:
+    """Each removal has a folder of its own, so that a recording keeps its name."""
+    folders = (survey / REMOVED_FOLDER / str(number) for number in count(1))
+    return next(folder for folder in folders if not folder.exists())
 
 
 def recording_named(survey: Path, name: object) -> Path:

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -49,6 +50,9 @@ class Workspace:
         self._name = self.plan.stem.removesuffix(".plan")
         named = self.plan.with_name(self._name)
         self.site = site or (named if is_site(named) else named.with_name(f"{self._name}.site"))
+        self.plan_id = revision_of(
+            b"\0".join(os.fsencode(path.resolve()) for path in (self.plan, self.survey, self.site))
+        )
         self.history = History(self.plan)
         if self.plan.exists():
             if not is_own:
@@ -70,6 +74,15 @@ class Workspace:
         """Whether the plan is the one that a site was built from, or began as a copy of that."""
         copied_from = self.drawing().document.get("copied_from")
         return inputs.plan_name == self.plan.name or copied_from == revision_of(_encoded(inputs.plan or {}))
+
+    def other_plan_of_site(self) -> dict[str, Any] | None:
+        """The version of this plan that the site was built from, unless that is the present one."""
+        inputs = load_build_inputs(self.site) if is_site(self.site) else None
+        if not (inputs and inputs.plan and self.descends_from(inputs)):
+            return None
+        present, built = self.drawing().document, native.in_metres(self.plan, inputs.plan)
+        built |= {key: present[key] for key in ("copied_from",) if key in present}
+        return None if json.loads(_encoded(built)) == json.loads(_encoded(present)) else built
 
     def revision(self) -> str:
         return revision_of(content_of(self.plan))
@@ -118,6 +131,16 @@ class Workspace:
             if before and survey.pinned_walk(path, Settings()).foreign_pins:
                 contents = {survey.spare_pins_path(path): before} | contents
             self.history.write(change.id, change.label, contents, self.survey)
+
+    def remove_recording(self, path: Path, change: Change) -> Path:
+        """Nothing is deleted: it returns the folder that the recording and its pins were moved to."""
+        if path == self.survey:
+            raise RefusedError(f"{path.name} is the whole survey; open the editor on a folder of recordings")
+        with self.history.locked():
+            folder = survey.free_removed_folder(self.survey)
+            moves = {each: folder / each.name for each in (path, pins_path(path)) if each.exists()}
+            self.history.write(change.id, change.label, {}, self.survey, moves)
+        return folder
 
     def picture(self, name: str) -> Path:
         path = (self.plan.parent / name.replace("\0", "")).resolve()

@@ -20,7 +20,9 @@ export function listInto(id, texts) {
 }
 
 export function optionsInto(id, names, chosen) {
-  $(id).replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
+  // New options would close a list that the user has open.
+  if (JSON.stringify([...$(id).options].map(({ value }) => value)) !== JSON.stringify(names)) $(id).replaceChildren(...names.map((name) => new Option(name, name)));
+  $(id).selectedIndex = Math.max(names.indexOf(chosen), 0);
 }
 
 /** With a body it posts: a file as it is, and anything else as JSON. */
@@ -32,8 +34,8 @@ export async function ask(path, body, query = {}) {
     headers: token ? { Authorization: `Bearer ${token}` } : {},
     body: sent,
     keepalive: sent?.length < 10000, // so that a small save outlives the tab
-  });
-  const answer = await response.json().catch(() => ({ error: response.statusText }));
+  }).catch((cause) => Promise.reject(new Error("The server does not answer. Is indoor-loc still running?", { cause })));
+  const answer = await response.json().catch((cause) => (response.ok ? Promise.reject(new Error("The server's answer was cut off.", { cause })) : { error: response.statusText }));
   if (!response.ok) throw Object.assign(new Error(answer.error), { status: response.status });
   return answer;
 }
@@ -65,4 +67,9 @@ export function nameLayer(map) {
   };
 }
 
-window.addEventListener("unhandledrejection", ({ reason }) => hint(reason.message, true));
+export function showErrorsAsHints() {
+  window.addEventListener("unhandledrejection", (event) => {
+    hint(event.reason.message, true);
+    if (event.reason.status || event.reason.cause) event.preventDefault(); // A request that failed is no fault of the script.
+  });
+}

@@ -1,13 +1,13 @@
-"""The editor's tests share one browser a file, and serve the editor from their own process."""
+"""The editor's tests serve it from their own process."""
 
-import os
 import shutil
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pytest
 
-from editing import export, wait_until_saved
-from helpers import made_once
+from editing import FEATURES, export, wait_until_saved
+from helpers import made_once, write_plan
 from indoor_loc.evaluation.simulation.route import Route
 from indoor_loc.formats.plans.gis import Hints
 from indoor_loc.web.editor.app import editor_app
@@ -15,32 +15,15 @@ from indoor_loc.web.editor.workspace import Workspace
 from indoor_loc.web.server import LOOPBACK, serving
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("Chromium is not installed: sudo apt install chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield (launched := playwright.chromium.launch(executable_path=chromium, chromium_sandbox=os.geteuid() != 0))
-        launched.close()
+@pytest.fixture
+def servers():
+    """Closing it stops the editors."""
+    with ExitStack() as stack:
+        yield stack
 
 
 @pytest.fixture
-def page(browser):
-    """An error in a tab's scripts, or a request that leaves this machine, fails the test."""
-    context, problems = browser.new_context(viewport={"width": 1280, "height": 800}), []
-    context.on("weberror", lambda error: problems.append(error.error))
-    context.on("request", lambda r: r.url.startswith(("http://127.0.0.1:", "data:")) or problems.append(r.url))
-    context.on("dialog", lambda dialog: dialog.accept())
-    context.set_default_timeout(120_000)
-    yield context.new_page()
-    context.close()
-    assert not problems
-
-
-@pytest.fixture
-def edit(page):
+def edit(page, servers):
     """Serves the editor as `edit SOURCE --survey SURVEY` does, and opens it in the page."""
 
     def opened(source, survey=None):
@@ -48,8 +31,31 @@ def edit(page):
         page.goto(servers.enter_context(serving(app, LOOPBACK, 0)))
         wait_until_saved(page)
 
-    with ExitStack() as servers:
-        yield opened
+    return opened
+
+
+@pytest.fixture
+def restart(page, servers):
+    """Starts an editor in place of the page's, on its port. The page stays as it is."""
+
+    def started(source, site=None):
+        servers.close()
+        app = editor_app(Workspace(source, None, site, Hints()))
+        servers.enter_context(serving(app, LOOPBACK, urlsplit(page.url).port))
+
+    return started
+
+
+@pytest.fixture
+def plan(tmp_path):
+    return write_plan(tmp_path, *FEATURES).rename(tmp_path / "house.geojson")
+
+
+@pytest.fixture
+def back(exports, tmp_path):
+    """An unpinned recording in the survey's folder."""
+    (tmp_path / "survey").mkdir()
+    return shutil.copy(exports / "back.zip", tmp_path / "survey" / "back.zip")
 
 
 @pytest.fixture(scope="session")

@@ -5,38 +5,28 @@ import shutil
 
 import numpy as np
 import pytest
-from shapely import LineString, Point, box
+from shapely import Point
 from shapely.geometry import shape
 
-from editing import click, drag, draw, enter, pin, press, saved, step, wait_until_saved
-from helpers import contents, feature, look, write_plan
-from indoor_loc.events import Waypoint
-from indoor_loc.formats.recordings.pins import pins_path, read_pins, write_pins
-from indoor_loc.loading import read_recording
-from indoor_loc.site.folder import load_site
-
-FEATURES = (
-    feature("floor", None, name="0"),
-    feature("walkable", box(0, 7, 48, 11), floor="0"),
-    feature("wall", LineString([(30, 7), (30, 11)]), floor="0", material="brick"),
-    feature("door", Point(30, 9), floor="0", width_m=2),
+from editing import (
+    FEATURES,
+    click,
+    drag,
+    draw,
+    enter,
+    kinds,
+    pin,
+    pinned,
+    places,
+    press,
+    rebuild,
+    saved,
+    step,
+    wait_until_saved,
 )
-
-
-def kinds(features):
-    return [each["properties"]["kind"] for each in features]
-
-
-def places(recording):
-    """The floors and places of its pins, to the nearest metre, with a stop's two pins as one."""
-    return list(dict.fromkeys((each.floor, round(each.x), round(each.y)) for each in read_pins(recording)))
-
-
-def pinned(source, folder, start_x, end_x):
-    folder.mkdir(exist_ok=True)
-    first_t, last_t = read_recording(path := shutil.copy(source, folder / source.name)).span()
-    write_pins(path, [Waypoint(first_t + 1, "0", start_x, 9), Waypoint(last_t - 1, "0", end_x, 9)])
-    return path
+from helpers import contents, look
+from indoor_loc.formats.recordings.pins import pins_path
+from indoor_loc.site.folder import load_site
 
 
 def second_tab(page):
@@ -46,25 +36,6 @@ def second_tab(page):
     tab.goto(page.url)
     wait_until_saved(tab)
     return tab
-
-
-def rebuild(page):
-    press(page, "3 Site")
-    press(page, "Build the site")
-    press(page, "Replace the site")
-    page.get_by_text("The old site is kept as").wait_for()
-
-
-@pytest.fixture
-def plan(tmp_path):
-    return write_plan(tmp_path, *FEATURES).rename(tmp_path / "house.geojson")
-
-
-@pytest.fixture
-def back(exports, tmp_path):
-    """An unpinned recording in the survey's folder."""
-    (tmp_path / "survey").mkdir()
-    return shutil.copy(exports / "back.zip", tmp_path / "survey" / "back.zip")
 
 
 @pytest.fixture
@@ -261,3 +232,19 @@ def test_a_new_recording_does_not_inherit_a_deleted_ones_pins(page, edit, plan, 
     wait_until_saved(page)
     assert places(walk) == [("0", 6, 9)]
     assert json.loads(walk.with_name("back.zip.old-1.pins.json").read_text()) == old_pins
+
+
+def test_restore_says_that_the_plan_stays_and_offers_the_sites_own(page, edit, house, plan):
+    edit(plan)
+    draw(page, "Obstacle", (20, 8), (22, 8), (22, 10))
+    rebuild(page)
+    assert page.locator("#site-plan").is_hidden()
+    press(page, "Restore the previous site")
+    assert "plan and the pins were not restored" in page.get_by_text("The previous site is back").inner_text()
+    look(page, "editor-restored")
+    press(page, "Restore the site's plan")
+    page.get_by_text("The plan is as it was").wait_for()
+    assert kinds(saved(page, plan)) == kinds(FEATURES) and page.locator("#site-plan").is_hidden()
+    press(page, "1 Plan")
+    step(page, "Undo")
+    assert kinds(saved(page, plan)) == [*kinds(FEATURES), "obstacle"]

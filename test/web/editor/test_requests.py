@@ -207,3 +207,59 @@ def test_the_scale_of_a_plan_that_was_drawn_anew_leaves_the_sites_walks_alone(ex
     write_plan(tmp_path, feature("floor", box(0, 7, 48, 11), name="0", moved=[0.5, 0, 0]))
     client.post("/api/build", json={"replaces": question["revision"]})
     assert load_site(tmp_path / "plan.site").walks.waypoints["x"].tolist() == [45, 3]
+
+
+def test_no_route_serves_a_page_that_has_another_plan_open(client, tmp_path):
+    theirs = client_of(tmp_path / "shop.geojson").get("/api/plan").json["plan_id"]
+    before = contents(tmp_path)
+    for rule in (rule for rule in client.application.url_map.iter_rules() if rule.rule.startswith("/api/")):
+        method = "POST" if "POST" in rule.methods else "GET"
+        assert client.open(rule.rule, method=method, query_string={"plan_id": theirs}, json={}).status_code == 421
+    assert contents(tmp_path) == before
+
+
+def test_undoing_a_removal_never_replaces_another_recording(client, exports, tmp_path):
+    walk = add_walk(exports, tmp_path / "work", "back.zip", (19, 9), (3, 9))
+    assert client.post("/api/remove_recording", json={"name": "back.zip", "id": "removal"}).status_code == 200
+    shutil.copy(exports / "trial.zip", walk)
+    assert "another back.zip" in client.post("/api/undo", json={"id": "removal"}).json["error"]
+    assert walk.read_bytes() == (exports / "trial.zip").read_bytes()
+    shutil.copy(exports / "back.zip", walk)
+    assert client.post("/api/undo", json={"id": "removal"}).status_code == 200 and len(read_pins(walk)) == 2
+    assert client.post("/api/redo", json={"id": "removal"}).status_code == 200 and not walk.exists()
+
+
+def test_an_empty_pins_file_of_an_earlier_release_leaves_the_recordings_own_waypoints(tmp_path):
+    walk = shutil.copy(SAMPLES / "survey" / "floor-0.txt.xz", tmp_path / "walk.txt.xz")
+    pins_path(walk).write_text('{"indoor_loc_pins": 1, "pins": []}')
+    assert read_recording(walk).truth
+
+
+def test_impossible_sizes_in_a_file_are_reported_and_the_wall_still_stands(tmp_path):
+    wall = feature("wall", LineString([(10, 0), (10, 10)]), thickness_m=-1)
+    plan = write_plan(tmp_path, floor := feature("floor", box(0, 0, 20, 10), name="0"), wall)
+    assert (
+        read_plan(plan).floors[0].walkable.area == pytest.approx(198, abs=0.1)
+        and "below zero" in read_plan(plan).notes[0]
+    )
+    problems = (
+        client_of(write_plan(tmp_path, floor, feature("door", Point(0, 5), width_m=90)))
+        .get("/api/mesh")
+        .json["problems"]
+    )
+    assert "`width_m` is 90" in problems[0]["text"] and problems[0]["at"] == [0, 5]
+
+
+def test_a_bearing_builds_alone_but_a_latitude_does_not(tmp_path):
+    floor = feature("floor", box(0, 0, 2, 10), name="0")
+    assert client_of(write_plan(tmp_path, floor, origin={"bearing_deg": 90})).post("/api/build").status_code == 200
+    built = load_site(tmp_path / "plan.site").plan
+    assert built.georeference is None and built.floors[0].walkable.bounds == pytest.approx((0, -2, 10, 0), abs=0.01)
+    with pytest.raises(IndoorLocError, match="expected a `longitude` and a `latitude`"):
+        read_plan(write_plan(tmp_path, floor, origin={"latitude": 50}))
+
+
+def test_a_plan_that_cannot_be_read_is_not_called_empty(tmp_path):
+    plan = write_plan(tmp_path, feature("floor", box(0, 0, 2, 10), name="0"), origin={"longitude": 1, "latitude": 95})
+    (problem,) = client_of(plan).get("/api/mesh").json["problems"]
+    assert "`origin` is" in problem["text"]

@@ -60,7 +60,8 @@ export function planChange(plan, edit) {
   const after = plan.features.map(canonical), [removed, added] = [without(before, after), without(after, before)].map((own) => own.map((text) => JSON.parse(text)));
   const origins = origin === canonical(plan.origin ?? null) ? undefined : [origin, structuredClone(plan.origin) ?? null];
   const touched = [...removed, ...added].flatMap(floorsOf);
-  return touched.length || origins ? { removed, added, origins, floors: states.filter(({ name }) => touched.includes(name)) } : null;
+  const isLowest = (!removed.length && added.length && before.length && after[0] !== before[0]) || undefined; // a floor that was put first
+  return touched.length || origins ? { removed, added, origins, isLowest, floors: states.filter(({ name }) => touched.includes(name)) } : null;
 }
 
 /** `what` is { rename }, { move } or { remove: true }. */
@@ -110,7 +111,7 @@ function applyFeatures(plan, change, floors) {
     if (slot >= 0) (texts[slot] = null), slots.push(slot);
   }
   for (const slot of slots) plan.features[slot] = added.shift();
-  plan.features = [...plan.features, ...added].filter(Boolean);
+  plan.features = (change.isLowest ? [...added, ...plan.features] : [...plan.features, ...added]).filter(Boolean);
   if (!change.origins) return;
   const [before, after] = change.origins;
   if (before !== canonical(plan.origin ?? null) && !change.force) throw new Conflict("the place on Earth was changed in another tab or program", true);

@@ -1,6 +1,6 @@
 // Shows the corridors and rooms that the survey still lacks.
-import { $, ask, element, toLatLng } from "../common.js";
-import { on, state } from "./store.js";
+import { $, element, toLatLng } from "../common.js";
+import { ask, on, state } from "./store.js";
 import { goTo, map } from "./view.js";
 
 const MAX_LISTED = 5; // of a floor's gaps; a judgement

@@ -14,7 +14,7 @@ const SHORTEST_LABELLED_PX = 40;
 const renderer = L.svg(); // whose paths can tell whether a point is in them
 const outlineLayer = L.featureGroup().addTo(map);
 const handleLayer = L.layerGroup().addTo(map);
-let shown = null;
+let shown = null, isHeld = false, afterRelease = null;
 
 function handle(point, className, moved) {
   const feature = shown, icon = L.divIcon({ className, iconSize: [14, 14] });
@@ -30,6 +30,9 @@ function drawOutline(geometry) {
 }
 
 export function showHandles(feature) {
+  // A handle that is replaced while it is held would lose its drag.
+  afterRelease = isHeld ? () => showHandles(feature) : null;
+  if (isHeld) return;
   handleLayer.clearLayers();
   outlineLayer.clearLayers();
   shown = feature?.geometry && !$("map").classList.contains("drawing") ? feature : null;
@@ -90,4 +93,12 @@ function dragShape(down) {
   window.addEventListener("click", (event) => shift && event.stopPropagation(), { signal, capture: true });
 }
 
+function release() {
+  if (!isHeld) return;
+  isHeld = false;
+  setTimeout(() => afterRelease?.()); // once the drag has ended
+}
+
 $("map").addEventListener("pointerdown", dragShape, { capture: true });
+$("map").addEventListener("pointerdown", ({ target, button }) => (isHeld = !button && Boolean(target.closest(".handle"))), { capture: true });
+for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, release, { capture: true });

@@ -1,20 +1,22 @@
-// Edits the floors: their names, pictures, scale and alignment.
+// Edits the floors, their names and heights, and the plan's place on Earth.
 import { floorStates } from "./changes.js";
-import { $, ask, hint, optionsInto, toXY } from "../common.js";
-import { distance } from "./measures.js";
-import { field } from "./shapes.js";
+import { $, hint, optionsInto } from "../common.js";
+import { showFields } from "./fields.js";
+import { nameAbove, nameBelow } from "./floor-order.js";
+import { InputError } from "./numbers.js";
 import { change, changeFloor, currentFloor, floorFeatures, floorNames, on, showFloor, state } from "./store.js";
-import { begin, fit, sketch } from "./view.js";
+import { fit } from "./view.js";
 
-const FIRST_WIDTH_M = 50; // a guess at a picture's width, until the user sets the scale
+const HEIGHT_RANGE_M = [-1000, 5000]; // a judgement, which allows for heights above the sea
+const ORIGIN_FIELDS = [["latitude", "Latitude of 0, 0", [-89.9, 89.9]], ["longitude", "Longitude of 0, 0", [-180, 180]], ["bearing_deg", "Bearing of “up”, °", [-360, 360]]];
 
-function addFloor() {
-  let number = floorNames().length;
-  while (floorNames().includes(String(number))) number += 1;
-  state.floor = String(number);
+/** A basement goes first in the file, whose order counts where the names tell no storeys. */
+export function addFloor(isBasement = false) {
+  state.floor = (isBasement ? nameBelow : nameAbove)(floorNames());
   // A floor that was renamed still goes by its first name, so a new one needs another.
   const first_name = floorStates(state.plan).some(({ first }) => first === state.floor) ? crypto.randomUUID() : undefined;
-  change(`add floor ${state.floor}`, (plan) => plan.features.push({ type: "Feature", properties: { kind: "floor", name: state.floor, first_name }, geometry: null }));
+  const floor = { type: "Feature", properties: { kind: "floor", name: state.floor, first_name }, geometry: null };
+  change(`add floor ${state.floor}`, ({ features }) => (isBasement ? features.unshift(floor) : features.push(floor)));
 }
 
 function removeFloor() {
@@ -33,77 +35,34 @@ function turnSurveyFrames(by_deg) {
   }
 }
 
-function askTwoPoints(hints, done) {
-  if (!state.floor) return hint("Add a floor first.", true);
-  const points = [];
-  const click = (latlng) => {
-    if (points.length === 2) return;
-    sketch([...points, toXY(latlng)]);
-    hint(hints[points.push(toXY(latlng))]);
-    if (points.length === 2) done(...points);
-  };
-  const move = (latlng) => points.length === 1 && sketch([...points, toXY(latlng)]);
-  begin({ hint: hints[0], click, move, end: () => ($("length-field").hidden = true) });
+function rename(name) {
+  if (!name || floorNames().includes(name)) throw new InputError("each floor needs a name of its own");
+  changeFloor(`rename floor ${state.floor}`, { rename: name });
 }
 
-function setScale() {
-  askTwoPoints(["Click one end of something whose length you know.", "Click its other end.", "Enter its true length."], (a, b) => {
-    [$("length-field").hidden, $("length").value] = [false, ""];
-    $("length").focus();
-    $("length").onchange = () => {
-      const factor = $("length").valueAsNumber / distance(a, b);
-      if (!(factor > 0 && factor < Infinity)) return hint("The length must be above zero, between two different points.", true);
-      $("length").onchange = null;
-      begin(null);
-      changeFloor(`scale floor ${state.floor}`, { move: [factor, 0, 0] });
-      fit();
-    };
+function setOrigin(key, value) {
+  change("place the plan on Earth", (plan) => {
+    if (key === "bearing_deg") turnSurveyFrames((value ?? 0) - (plan.origin?.bearing_deg ?? 0));
+    plan.origin = { ...plan.origin, [key]: value };
+    if (Object.values(plan.origin).every((each) => each === undefined)) delete plan.origin;
   });
 }
 
-function lineUp() {
-  askTwoPoints(["Click a corner on this floor.", "Click the same corner on the dotted floor.", ""], (a, b) => {
-    begin(null);
-    changeFloor(`line up floor ${state.floor}`, { move: [1, b[0] - a[0], b[1] - a[1]] });
-  });
-}
-
-async function loadPicture({ target }) {
-  if (!target.files.length) return;
-  const saved = await ask("/api/add_picture", target.files[0]).finally(() => (target.value = ""));
-  if (!state.floor) addFloor();
-  const other = floorFeatures().find(({ properties }) => properties.picture)?.properties.picture;
-  const place = other ?? { x: 0, y: 0, metres_per_pixel: FIRST_WIDTH_M / saved.width };
-  change("load a picture", () => (currentFloor().properties.picture = { ...place, ...saved }));
-  fit();
-  hint(other ? "The picture has the scale of the first. If it differs, set its scale and line it up." : "Now set the scale.");
-}
-
-function showFields() {
+function showFloors() {
   optionsInto("floor", floorNames(), state.floor);
-  const properties = currentFloor()?.properties, { origin = {} } = state.plan;
-  const rename = (name) => (!name || floorNames().includes(name) ? hint("Each floor needs a name of its own.", true) : changeFloor(`rename floor ${state.floor}`, { rename: name }));
-  const setHeight = (value) => change("set the floor's height", () => (properties.height_m = value));
-  const own = properties && [field("Floor name", "text", properties.name, rename), field("Height, m (optional)", "number", properties.height_m, setHeight)];
-  const setOrigin = (key) => (value) =>
-    change("place the plan on Earth", (plan) => {
-      if (key === "bearing_deg") turnSurveyFrames((value ?? 0) - (plan.origin?.bearing_deg ?? 0));
-      plan.origin = { ...plan.origin, [key]: value };
-      if (Object.values(plan.origin).every((each) => each === undefined)) delete plan.origin;
-    });
-  const labels = { latitude: "Latitude of 0, 0", longitude: "Longitude of 0, 0", bearing_deg: "Bearing of “up”, °" };
-  $("floor-fields").replaceChildren(...(own ?? []));
-  if ($("origin-fields").contains(document.activeElement)) return;
-  $("origin-fields").replaceChildren(...Object.entries(labels).map(([key, label]) => field(label, "number", origin?.[key], setOrigin(key))));
+  $("floor-order").textContent = $("floor-order").title = `From the lowest: ${floorNames().join(", ") || "none yet"}`;
+  const setHeight = (value) => change("set the floor's height", () => (currentFloor().properties.height_m = value));
+  const name = { label: "Floor name", read: () => state.floor, write: rename };
+  const height = { label: "Height, m (optional)", range: HEIGHT_RANGE_M, read: () => currentFloor()?.properties.height_m, write: setHeight };
+  showFields($("floor-fields"), state.floorId, currentFloor() ? [name, height] : []);
+  showFields($("origin-fields"), "origin", ORIGIN_FIELDS.map(([key, label, range]) => ({ label, range, read: () => state.plan.origin?.[key], write: (value) => setOrigin(key, value) })));
 }
 
-$("add-floor").onclick = addFloor;
+$("add-floor").onclick = () => addFloor();
+$("add-basement").onclick = () => addFloor(true);
 $("remove-floor").onclick = removeFloor;
-$("scale").onclick = setScale;
-$("align").onclick = lineUp;
-$("picture").onchange = loadPicture;
 $("floor").onchange = () => {
   showFloor($("floor").value);
   fit(true);
 };
-on("change", () => setTimeout(showFields));
+on("change", () => setTimeout(showFloors));

@@ -1,22 +1,24 @@
 // Lists the kinds of feature that can be drawn. docs/reference/plans.md says what each kind means.
 import { CONNECTOR_COLOURS } from "../common.js";
 
-const NAME = ["name", "Name", "text"];
-const TRANSMITTER = [["id", "Address", "text"], ["height_m", "Height above floor, m", "number"]];
+// A field is a property, its label, and for a number its range. The ranges are judgements of what a building can have.
+const NAME = ["name", "Name"];
+const HEIGHT = ["height_m", "Height above floor, m", [0, 50]];
+const TRANSMITTER = [["id", "Address"], HEIGHT];
 const connector = (label, colour) => ({ label, shape: "Polygon", colour, fields: [NAME], isConnector: true });
 
 export const KINDS = {
   walkable: { label: "Walkable", shape: "Polygon", colour: "#4a90d9", fields: [NAME] },
   room: { label: "Room", shape: "Polygon", colour: "#6d5a45", fields: [NAME] },
   obstacle: { label: "Obstacle", shape: "Polygon", colour: "#555555", fields: [] },
-  wall: { label: "Wall", shape: "LineString", colour: "#111111", fields: [["thickness_m", "Thickness, m", "number"], ["material", "Material", "text"]] },
-  door: { label: "Door", shape: "Point", colour: "#ef6c00", fields: [["width_m", "Width, m", "number"]] },
+  wall: { label: "Wall", shape: "LineString", colour: "#111111", fields: [["thickness_m", "Thickness, m", [0.01, 5]], ["material", "Material"]] },
+  door: { label: "Door", shape: "Point", colour: "#ef6c00", fields: [["width_m", "Width, m", [0.3, 10]]] },
   stairs: connector("Stairs", CONNECTOR_COLOURS.stairs),
   escalator: connector("Escalator", CONNECTOR_COLOURS.escalator),
   lift: connector("Lift", CONNECTOR_COLOURS.lift),
   ramp: connector("Ramp", CONNECTOR_COLOURS.ramp),
-  flight: { label: "Flight", hint: "Click the flight's foot, then its head, and that again. Draw it inside its stairs, on the lower floor.", shape: "LineString", colour: "#1b5e20", fields: [["width_m", "Width, m", "number"]] },
-  landing: { label: "Landing", shape: "Polygon", colour: "#1b5e20", fields: [["height_m", "Height above floor, m", "number"]] },
+  flight: { label: "Flight", hint: "Click the flight's foot, then its head, and that again. Draw it inside its stairs, on the lower floor.", shape: "LineString", colour: "#1b5e20", fields: [["width_m", "Width, m", [0.3, 30]]] },
+  landing: { label: "Landing", shape: "Polygon", colour: "#1b5e20", fields: [HEIGHT] },
   space: { label: "Room with no walls", shape: "Polygon", colour: "#8d6e63", fields: [NAME] },
   access_point: { label: "Access point", shape: "Point", colour: "#0097a7", fields: TRANSMITTER },
   beacon: { label: "Beacon", shape: "Point", colour: "#3949ab", fields: TRANSMITTER },

@@ -1,6 +1,6 @@
 // Asks the server what is wrong with the plan, and marks each problem where it is.
-import { $, ask, element, listInto, toLatLng } from "../common.js";
-import { importNotes, on, state } from "./store.js";
+import { $, element, listInto, toLatLng } from "../common.js";
+import { ask, importNotes, on, state } from "./store.js";
 import { goTo, map, showMesh } from "./view.js";
 
 const MAX_SHOWN = 100; // a judgement: more would slow the page
@@ -28,8 +28,9 @@ export async function refreshProblems() {
   for (isAsking = true; isOutdated; ) {
     isOutdated = false;
     const found = await ask("/api/mesh").catch(({ message }) => ({ floors: [], problems: [{ text: message }] }));
+    const before = JSON.stringify(problems);
     problems = found.problems.slice(0, MAX_SHOWN);
-    $("problems").replaceChildren(...problems.map(row));
+    if (JSON.stringify(problems) !== before) $("problems").replaceChildren(...problems.map(row));
     $("problem-count").textContent = found.problems.length || "none";
     const areas = found.floors.map((each) => `Floor ${each.name}: ${Math.round(each.reachable_m2)} of ${Math.round(each.area_m2)} m² can be reached`);
     listInto("mesh-notes", [...areas, ...importNotes]);

@@ -1,7 +1,7 @@
 // Builds the site, after asking if that replaces one, and plays a located walk on it.
-import { $, ask, element, hint, listInto, toLatLng } from "../common.js";
+import { $, element, hint, listInto, toLatLng } from "../common.js";
 import { placeText } from "./measures.js";
-import { on, paths, showFloor, state, whenSaved } from "./store.js";
+import { ask, on, paths, showFloor, state, synchroniser } from "./store.js";
 import { map } from "./view.js";
 
 const FRAME_MS = 100, SPEED = 8; // of playing a walk; judgements
@@ -28,14 +28,16 @@ function moveDot() {
 }
 
 export async function showSite() {
-  const { revision, has_backup } = await ask("/api/site");
+  await synchroniser.whenSaved();
+  const { revision, has_backup, has_other_plan } = await ask("/api/site");
   siteRevision = revision;
   $("restore").hidden = !has_backup;
+  $("site-plan").hidden = !has_other_plan;
 }
 
 /** Disables the buttons, and shows the server's progress, while the work lasts. */
 async function busy(text, work) {
-  const buttons = [$("build"), $("restore"), $("locate")], began = Date.now();
+  const buttons = [$("build"), $("restore"), $("restore-plan"), $("locate")], began = Date.now();
   for (const button of buttons) button.disabled = true;
   hint(`${text}…`);
   let timer = setInterval(async () => {
@@ -62,7 +64,7 @@ function mayReplace({ facts, losses, kept }) {
 }
 
 async function build() {
-  const question = await busy("Reading the survey", () => whenSaved().then(() => ask("/api/question")));
+  const question = await busy("Reading the survey", () => synchroniser.whenSaved().then(() => ask("/api/question")));
   hint("");
   if (question.revision && !(await mayReplace(question))) return hint("The site is as it was.");
   const choices = { replaces: question.revision, keep_walks: $("keep-walks").checked, learn: $("learn").checked };
@@ -73,10 +75,17 @@ async function build() {
 }
 
 async function restore() {
-  if (!confirm(`Swap ${paths.site} and its latest backup?`)) return;
+  if (!confirm(`Swap ${paths.site} and its latest backup? The plan and the pins stay as they are.`)) return;
   const { backup } = await busy("Restoring", () => ask("/api/restore", { replaces: siteRevision }).finally(showSite));
   listInto("build-notes", []);
-  hint(`The previous site is back.${backup ? ` The one that it replaced is kept as ${backup}.` : ""}`);
+  const offer = $("site-plan").hidden ? "" : " “Restore the site's plan” brings back the plan too.";
+  hint(`The previous site is back. The plan and the pins were not restored.${offer}${backup ? ` The site that it replaced is kept as ${backup}.` : ""}`);
+}
+
+async function restorePlan() {
+  const restoring = () => synchroniser.changeOnServer("/api/restore_plan", "restore the site's plan", { site_revision: siteRevision });
+  await busy("Restoring the plan", () => restoring().finally(showSite));
+  hint("The plan is as it was when this site was built. Undo, under “1 Plan”, takes that back.");
 }
 
 async function locate() {
@@ -97,7 +106,7 @@ async function locate() {
   hint(`The walk ends on floor ${floor}, at ${x.toFixed(1)}, ${y.toFixed(1)}.${unfair}`);
 }
 
-for (const [id, act] of Object.entries({ build, restore, locate })) $(id).onclick = act;
+for (const [id, act] of Object.entries({ build, restore, "restore-plan": restorePlan, locate })) $(id).onclick = act;
 $("track-time").oninput = () => (clearInterval(playing), moveDot());
 $("live-command").textContent = `indoor-loc live '${paths.site.replaceAll("'", "'\\''")}' --host 0.0.0.0`;
 on("change", drawTrack);

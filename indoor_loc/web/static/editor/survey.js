@@ -1,11 +1,13 @@
 // Pins a recording's moments to the plan, which makes them the survey's waypoints.
-import { $, ask, element, hint, listInto, optionsInto, toLatLng, toXY } from "../common.js";
+import { $, element, hint, listInto, optionsInto, toLatLng, toXY } from "../common.js";
 import { refreshCoverage } from "./coverage.js";
-import { changePins, floorNames, foreignPinsOf, loadWalk, on, pinsOf, state } from "./store.js";
+import { ask, changePins, floorNames, on, state, synchroniser } from "./store.js";
 import { begin, map, showPlace } from "./view.js";
 
 const walkLayer = L.layerGroup().addTo(map);
 const pinLayer = L.layerGroup().addTo(map);
+const rowsByMoment = new WeakMap(); // A button that is replaced under the pointer would lose its click.
+const foreignPinsOf = (name) => synchroniser.savedPinsOf(name).foreign_pins;
 let walk = null, chosen = null, anchor = [0, 0], openings = 0, isDragging = false;
 
 // Points are complex numbers here, so that one product turns and stretches.
@@ -57,7 +59,7 @@ function drawPins(moments) {
 
 function showWalk() {
   if (walk) {
-    walk.pins = pinsOf(walk.name);
+    walk.pins = synchroniser.pinsOf(walk.name);
     const known = new Set(walk.moments.flatMap(({ t, until }) => [t, until]));
     walk.moments.push(...walk.pins.filter(({ t }) => !known.has(t)).map(({ t }) => ({ t, label: "pin" })));
     walk.moments.sort((a, b) => a.t - b.t);
@@ -67,11 +69,15 @@ function showWalk() {
     const seconds = [moment.t, moment.until].filter(Boolean).map((t) => Math.round(t - walk.span[0])).join("–");
     const [pin] = pinsAt(moment), trouble = pin && (!pin.isSaved ? "not saved yet" : !floorNames().includes(pin.floor) && `the plan has no floor ${pin.floor}`);
     const text = `${seconds} s: ${moment.label}${trouble ? ` (${trouble})` : pin ? ` ✓ floor ${pin.floor}` : ""}`;
-    const choice = element("button", { onclick: () => choose(moment), ariaPressed: moment === chosen, className: trouble ? "unsaved" : "" }, text);
     const unpin = () => changePins(`unpin “${moment.label}” of ${walk.name}`, walk.name, pinsAt(moment), []);
-    return element("li", {}, choice, pin ? element("button", { onclick: unpin }, "Unpin") : "");
+    if (!rowsByMoment.has(moment)) rowsByMoment.set(moment, element("li", {}, element("button", { onclick: () => choose(moment) }), element("button", { onclick: unpin }, "Unpin")));
+    const row = rowsByMoment.get(moment), [choice, unpinButton] = row.children;
+    if (choice.textContent !== text) choice.textContent = text;
+    Object.assign(choice, { ariaPressed: moment === chosen, className: trouble ? "unsaved" : "" });
+    unpinButton.hidden = !pin;
+    return row;
   });
-  $("moments").replaceChildren(...rows);
+  if (rows.length !== $("moments").children.length || rows.some((row, n) => row !== $("moments").children[n])) $("moments").replaceChildren(...rows);
   drawWalk();
   drawPins(walk?.moments ?? []);
 }
@@ -102,7 +108,7 @@ async function openWalk(name) {
   begin(null);
   walk = null;
   showWalk();
-  const found = await loadWalk(name);
+  const found = await synchroniser.loadWalk(name);
   if (opening !== openings) return; // another recording was chosen meanwhile
   walk = { ...found, name };
   anchor = toXY(map.getCenter());
@@ -116,11 +122,29 @@ export async function listRecordings(chosenName = $("recording").value) {
   const names = (await ask("/api/recordings")).recordings.map(({ name }) => name);
   optionsInto("recording", names, chosenName);
   optionsInto("located", names, chosenName);
-  if ($("survey-tab").hidden) return showWalk();
+  $("remove-recording").disabled = !names.length;
+  if (!names.includes(walk?.name)) (walk = null), listInto("walk-notes", []);
+  if ($("survey-tab").hidden || !names.length) showWalk();
+  if ($("survey-tab").hidden) return;
   if (!names.length) return hint("Add the recordings of your survey walks.");
   return openWalk($("recording").value); // afresh, because the file may be another by now
 }
 
+async function removeRecording() {
+  const name = $("recording").value;
+  begin(null);
+  const { kept_in } = await synchroniser.changeOnServer("/api/remove_recording", `remove ${name}`, { name });
+  await listRecordings().catch(({ message }) => listInto("walk-notes", [message]));
+  hint(`${name} is removed, and the next build leaves it out. Undo brings it back; it is kept with its pins in ${kept_in}.`);
+}
+
+/** Undo and Redo can bring back a recording, or remove it. */
+export async function followRecordings() {
+  const shown = [...$("recording").options].map(({ value }) => value), names = (await ask("/api/recordings")).recordings.map(({ name }) => name);
+  if (names.join("/") !== shown.join("/")) await listRecordings(names.find((name) => !shown.includes(name)));
+}
+
+$("remove-recording").onclick = removeRecording;
 $("recording").onchange = () => openWalk($("recording").value);
 $("use-foreign").onclick = () => changePins(`use the old pins of ${walk.name}`, walk.name, walk.pins, foreignPinsOf(walk.name));
 $("time").oninput = drawWalk;
@@ -133,7 +157,7 @@ $("pin-time").onclick = () => {
 $("add-recordings").onchange = async ({ target }) => {
   const messages = [];
   let added;
-  for (const file of target.files) {
+  for (const file of [...target.files]) {
     hint(`Reading ${file.name}…`);
     await ask("/api/add_recording", file, { name: file.name }).then(
       ({ name, notes }) => ((added ??= name), messages.push(...notes)),
@@ -141,8 +165,8 @@ $("add-recordings").onchange = async ({ target }) => {
     );
   }
   target.value = "";
-  await listRecordings(added);
-  if (messages.length) hint(messages.join(" "), true);
+  await listRecordings(added).catch(({ message }) => messages.push(message));
+  if (messages.length) hint([...new Set(messages)].join(" "), true);
   refreshCoverage();
 };
 on("change", showWalk);

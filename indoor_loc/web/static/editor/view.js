@@ -2,7 +2,7 @@
 import { $, element, hint, makeMap, nameLayer, toLatLng, toXY } from "../common.js";
 import { kindOf, pathsOf } from "./kinds.js";
 import { distance, lengthText, middleOf, placeText } from "./measures.js";
-import { currentFloor, featuresOn, floorNames, on, showFloor, state } from "./store.js";
+import { connection, currentFloor, featuresOn, floorNames, on, showFloor, state, tell } from "./store.js";
 
 const SNAP_PX = 10; // a judgement of how exactly one clicks
 export const map = makeMap();
@@ -11,21 +11,33 @@ const meshLayer = L.layerGroup().addTo(map);
 const shapeLayer = L.layerGroup().addTo(map);
 const showNames = nameLayer(map);
 const sketchLayer = L.layerGroup().addTo(map);
-let meshFloors = [], shownPicture = "", action = null, onPick = () => {};
+let meshFloors = [], shownPicture = "", shownFloorId, action = null, onPick = () => {};
 
 export const pickWith = (handler) => (onPick = handler);
 
-/** Hands the map's clicks to `click`, until another action begins. Null ends it. */
+/**
+ * Hands the map's clicks to `click`, until another action begins. Null ends it, and `end` may return a text for the user.
+ * An action that gathers `points` can `show` them again, and is told `onOtherFloor`.
+ */
 export function begin(next) {
   const before = action;
   action = next;
-  before?.end?.();
-  sketchLayer.clearLayers();
   $("map").classList.toggle("drawing", Boolean(next));
-  if (next || before) hint(next?.hint ?? "");
+  const outcome = before?.end?.();
+  sketch([]);
+  if (next || before) hint([outcome, next?.hint].filter(Boolean).join(" "));
 }
 
 export const finish = () => action?.finish?.();
+export const hasSketch = () => Boolean(action?.points?.().length);
+
+/** Returns whether there was one. */
+export function takeBackPoint() {
+  if (!hasSketch()) return false;
+  action.points().pop();
+  action.show();
+  return true;
+}
 
 export function sketch(points) {
   sketchLayer.clearLayers();
@@ -33,6 +45,7 @@ export function sketch(points) {
   for (const point of points) L.circleMarker(toLatLng(point), { radius: 3, interactive: false }).addTo(sketchLayer);
   points.slice(1).forEach((point, n) => distance(points[n], point) && labelAt(middleOf(points[n], point), lengthText(distance(points[n], point))).addTo(sketchLayer));
   if (points.length) showPlace(points.at(-1));
+  tell("status");
 }
 
 export function labelAt(point, text) {
@@ -89,8 +102,8 @@ function drawPicture() {
   if (shownPicture === (shownPicture = JSON.stringify(picture))) return;
   pictureLayer.clearLayers();
   if (!picture) return;
-  const url = `/api/picture?${new URLSearchParams({ file: picture.file })}`;
-  L.imageOverlay(url, pictureBounds(picture), { pane: "tilePane", opacity: 0.8 }).addTo(pictureLayer);
+  const url = `/api/picture?${new URLSearchParams(connection.named({ file: picture.file }))}`;
+  L.imageOverlay(url, pictureBounds(picture), { pane: "tilePane", opacity: 0.8 }).on("error", () => (shownPicture = "")).addTo(pictureLayer);
 }
 
 function shape(feature, style) {
@@ -146,3 +159,4 @@ map.on("click", ({ latlng }) => (action ? action.click(latlng) : onPick(null)));
 map.on("mousemove", ({ latlng }) => action?.move?.(latlng));
 $("show-mesh").onchange = draw;
 on("change", draw);
+on("change", () => shownFloorId === (shownFloorId = state.floorId) || action?.onOtherFloor?.());

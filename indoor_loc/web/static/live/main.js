@@ -1,9 +1,10 @@
 // Draws the live view: all walkers on the plan, and the chosen one's trail, error ellipse and particles.
-import { $, CONNECTOR_COLOURS, ask, hint, makeMap, nameLayer, optionsInto, toLatLng, toXY } from "../common.js";
+import { $, CONNECTOR_COLOURS, ask, hint, makeMap, nameLayer, optionsInto, showErrorsAsHints, toLatLng, toXY } from "../common.js";
 import { SIGMAS_95, showDetails, statusText } from "./details.js";
 import { colourOf, walkerList } from "./walkers.js";
 
 const PERIOD_MS = 300; // a judgement: a little shorter than a step
+showErrorsAsHints();
 const map = makeMap();
 const planLayer = L.featureGroup().addTo(map);
 const walkerLayer = L.layerGroup().addTo(map);
@@ -71,7 +72,7 @@ async function poll() {
     hint(isOn("here") ? "Tap where you stand." : statusText(state));
     $("status").textContent = `${state.walkers.length} walker${state.walkers.length === 1 ? "" : "s"}`;
   } catch (error) {
-    hint(`The server does not answer: ${error.message}`, true);
+    hint(error.status ? `The server refuses: ${error.message}` : error.message, true);
   }
   setTimeout(poll, PERIOD_MS);
 }
