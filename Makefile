@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-quick lint bench docs samples
+.PHONY: demo test test-quick lint check-scripts bench docs samples
 
 demo: $(INSTALLED)
 	$(BIN)/indoor-loc demo
@@ -20,6 +20,15 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Lints the pages' scripts, and runs their unit tests. No other target needs Node.js.
+check-scripts: node_modules/.package-lock.json
+	node_modules/.bin/biome ci --error-on-warnings
+	node --test test/web/scripts/*.test.js
+
+node_modules/.package-lock.json: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "Node.js is missing: sudo apt install nodejs npm"; exit 1; }
+	npm ci --no-audit --no-fund
 
 # On the sets that benchmarks/prepare_data.py laid out in DATA, or else on the simulated sample site.
 bench: $(INSTALLED)
