@@ -31,6 +31,11 @@ def data_folder(argument: str, names: Sequence[str] = SETS) -> Path:
     return data
 
 
+def present_sets(data: Path) -> list[str]:
+    """Every folder in there that has a survey."""
+    return sorted(path.parent.name for path in data.glob("*/survey")) or sys.exit(f"{data} holds no set with a survey")
+
+
 def plan_path(folder: Path) -> Path | None:
     return folder / "plan" if (folder / "plan").exists() else None
 

@@ -46,12 +46,12 @@ class Run(NamedTuple):
         return load_settings(self.method, overrides=parse_overrides((*self.changes, "site.calibrate_ellipse=false")))
 
 
-def _digest(value: object) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
 
 
 def _site_path(cache: Path, name: str, run: Run) -> Path:
-    return cache / f"{name}-{_digest(run.settings().site)}"
+    return cache / f"{name}-{digest(run.settings().site)}"
 
 
 def site_of(cache: Path, name: str, run: Run) -> Site:
@@ -86,7 +86,7 @@ def _motion(data: Path, name: str, pdr: PdrSettings, activity: ActivitySettings)
 
 def score(data: Path, cache: Path, name: str, run: Run) -> dict[str, float]:
     settings = run.settings()
-    result = cache / f"{name}-{_digest(settings)}.json"
+    result = cache / f"{name}-{digest(settings)}.json"
     if not result.exists():
         started, errors, matches = time.perf_counter(), [], []
         walks, site = _motion(data, name, settings.pdr, settings.activity), site_of(cache, name, run)

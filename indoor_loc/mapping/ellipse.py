@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from indoor_loc.events import BleScan, Pose
+from indoor_loc.events import Pose
 from indoor_loc.mapping.ground_truth import ellipse_scale, match_ground_truth
 from indoor_loc.mapping.maps import without_walks
 from indoor_loc.mapping.survey_walks import SurveyWalk
@@ -12,7 +12,7 @@ from indoor_loc.site.site import CovarianceInflation, Site
 from indoor_loc.support.config import updated
 from indoor_loc.support.progress import Progress
 from indoor_loc.support.settings import Settings
-from indoor_loc.tracking.localizer import Input, Pipeline
+from indoor_loc.tracking.localizer import Pipeline
 
 # These are judgements. The first three bound the time that a build takes.
 _FOLDS = 2
@@ -36,9 +36,8 @@ def calibrate_ellipse(
     for fold in progress(range(_FOLDS), "Calibrating the error ellipse"):
         unseen = without_walks(site, range(fold, len(walks), _FOLDS), all_models=settings.wifi.model != "residual")
         for walk in walks[fold :: _FOLDS * math.ceil(len(walks) / (_FOLDS * _MAX_WALKS_A_FOLD))]:
-            events: list[Input] = [*walk.steps, *walk.activities, *walk.scans, *map(BleScan._make, walk.beacon_scans)]
             pipeline = Pipeline(unseen, settings, keep_path=True)
-            live = pipeline.run(sorted(events, key=lambda event: event.t))
+            live = pipeline.run(walk.events())
             for kind, track in (("live", live), ("smoothed", pipeline.filter_stage.filter.path())):
                 found = match_ground_truth(track, walk.waypoints, site.plan, kind == "smoothed")
                 seen[kind] += [(pose, x, y) for _, x, y, pose in found if isinstance(pose, Pose)]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from indoor_loc.events import Activity, Array, Scan, Step, Waypoint
+from indoor_loc.events import Activity, Array, BleScan, Scan, Step, Waypoint
 from indoor_loc.formats.recordings.reader import NotARecordingError, find_recordings
 from indoor_loc.loading import read_recording
 from indoor_loc.support.errors import IndoorLocError
@@ -34,6 +34,11 @@ class SurveyWalk:
     key: str = ""  # see `content_key`
     round: int = 0  # 0 for the survey, then one more for each run of `site learn`
     is_pinned: bool = True  # or else its waypoints were learned, or are still to be found
+
+    def events(self) -> list[Step | Activity | Scan]:
+        """In order, for locating the walk."""
+        events: list[Step | Activity | Scan] = [*self.steps, *self.activities, *self.scans]
+        return sorted([*events, *map(BleScan._make, self.beacon_scans)], key=lambda event: event.t)
 
     def height_at(self, t: Array) -> Array:
         """The barometric height, averaged over two seconds against noise."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from indoor_loc.events import Array, BleScan
+from indoor_loc.events import Array
 from indoor_loc.mapping.fingerprints import collect_fingerprints
 from indoor_loc.mapping.ground_truth import GroundTruthMatch, ellipse_scale, match_ground_truth
 from indoor_loc.mapping.maps import without_walks
@@ -19,7 +19,7 @@ from indoor_loc.mapping.survey_walks import SurveyWalk
 from indoor_loc.site.site import CovarianceInflation, Site
 from indoor_loc.support.config import updated
 from indoor_loc.support.settings import Settings
-from indoor_loc.tracking.localizer import Input, Pipeline
+from indoor_loc.tracking.localizer import Pipeline
 
 # These are judgements.
 _ONE_IN = 4  # of the pinned walks on each floor
@@ -68,8 +68,7 @@ def errors_on_maps_of(site: Site, mapped: Sequence[SurveyWalk], held_out: Sequen
     site, errors = without_walks(surveyed, [len(tracks)], all_models=False), []  # leaves out none, and fits anew
     settings = updated(Settings(), {"filter.particles": _PARTICLES})
     for walk in held_out:
-        events: list[Input] = [*walk.steps, *walk.activities, *walk.scans, *map(BleScan._make, walk.beacon_scans)]
-        track = Pipeline(site, settings).run(sorted(events, key=lambda event: event.t))
+        track = Pipeline(site, settings).run(walk.events())
         matches = match_ground_truth(track, walk.waypoints, plan)
         errors.append(np.array([_error(match, plan.floor_names) for match in matches]))
     return errors
