@@ -27,9 +27,9 @@ from indoor_loc.site.site import Site
 from indoor_loc.support.config import load_settings, parse_overrides
 from indoor_loc.support.recording import Recording
 from indoor_loc.support.settings import ActivitySettings, PdrSettings, Settings
-from indoor_loc.tracking.filter.mesh.grid_walk import grid_graph, walk_on_grid
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.state import ParticleCloud
 from indoor_loc.tracking.localizer import Input
+from indoor_loc.tracking.papers.ebner.grid_walk import grid_graph, walk_on_grid
 
 _JOINED_PAIRS = 10
 _JOINED_APART_M = 50.0

@@ -16,8 +16,8 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from indoor_loc.evaluation.simulation import building
 from indoor_loc.mapping.builder import build_site
 from indoor_loc.site.site import Site
-from indoor_loc.tracking.filter.mesh.grid_walk import grid_graph, walk_on_grid
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.state import ParticleCloud
+from indoor_loc.tracking.papers.ebner.grid_walk import grid_graph, walk_on_grid
 from pages import ROOT, replace_tables, table
 
 # The paper's values.

@@ -15,10 +15,9 @@ import shapely
 from indoor_loc.events import Array, Step
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter import kernels
-from indoor_loc.tracking.filter.mesh import estimates
-from indoor_loc.tracking.filter.mesh.motion_model import MotionModel
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter import estimates, kernels
+from indoor_loc.tracking.filter.motion import MotionModel, Walls
+from indoor_loc.tracking.filter.state import ParticleCloud
 
 _PARTICLES = 5000
 _PLACES = 20
@@ -49,10 +48,11 @@ def _situations(site: Site) -> list[tuple[ParticleCloud, Array, float]]:
 
 
 class CompiledUpdate:
-    """Moves, weighs, resamples and estimates, with the parts that `MeshFilter` is made of."""
+    """Moves, weighs, resamples and estimates, with the parts that `ParticleFilter` is made of."""
 
     def __init__(self, cloud: ParticleCloud, likelihood: Array, heading_rad: float) -> None:
-        self._cloud, self._likelihood, self._motion_model = cloud, likelihood, MotionModel(cloud, FilterSettings())
+        self._cloud, self._likelihood, settings = cloud, likelihood, FilterSettings()
+        self._motion_model = MotionModel(cloud, settings, Walls(cloud, settings, cloud.move))
         self._motion_model.accept(Step(0.0, _STEP_M, heading_rad))
         self._motion_model.draw_errors(np.arange(len(cloud)))
 

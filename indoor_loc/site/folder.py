@@ -204,7 +204,6 @@ def load_site(folder: Path | str) -> Site:
             walk_keys=tuple(manifest["survey_walks"]),
             hash=manifest["hash"],
             scan_lead_m=None if (lead_m := manifest.get("scan_lead_m")) is None else float(lead_m),
-            format_version=manifest["indoor_loc_site"],
         )
     except (LookupError, TypeError, ValueError, AttributeError, ShapelyError) as error:
         raise IndoorLocError(f"{folder}: the site is damaged ({error!r}); build it again") from error

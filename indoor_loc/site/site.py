@@ -56,7 +56,6 @@ class Site:
     walks: WalkStore = NO_WALKS
     stairs: Stairs = NO_STAIRS
     scan_lead_m: float | None = None  # how far ahead of the walker a Wi-Fi scan seems to be taken; None if unknown
-    format_version: int = FORMAT_VERSION  # of the folder that it was read from
 
     @cached_property
     def heights_m(self) -> Array:

@@ -26,7 +26,7 @@ from indoor_loc.site.map_prior import QUANTIZATION_STEP
 from indoor_loc.site.survey_steps import SurveySteps
 from indoor_loc.support.recording import Series
 from indoor_loc.support.settings import FilterSettings, Settings
-from indoor_loc.tracking.filter.mesh.filter import MeshFilter
+from indoor_loc.tracking.filter.factory import particle_filter
 from indoor_loc.tracking.localizer import Localizer
 
 
@@ -98,7 +98,7 @@ def test_keeping_to_the_middle_is_learned_for_unsurveyed_corridors_too(corridor)
 
 def test_with_no_compass_the_walls_give_the_direction(corridor):
     def along_share(weight):
-        tracker = MeshFilter(corridor, FilterSettings(direction_weight=weight))
+        tracker = particle_filter(corridor, FilterSettings(direction_weight=weight))
         tracker.on_likelihood(likelihood_at(corridor, 0.0, 0, 60, 3, sigma_m=0.5))
         for n in range(1, 11):
             tracker.on_step(Step(n / 2, 0.1, 2.0, north_known=False))
@@ -114,7 +114,7 @@ def test_a_magnetic_map_tells_where_in_a_corridor(corridor, phone_offset_t):
     mapped = replace(corridor, magnetic=learn_magnetic_map(corridor.map_prior, survey_steps(x, field_t(x))))
 
     def error_m(site):
-        tracker = MeshFilter(site, FilterSettings())
+        tracker = particle_filter(site, FilterSettings())
         tracker.on_likelihood(likelihood_at(site, 0.0, 0, 25, 3, sigma_m=5))
         for n in range(1, 61):
             felt_t = field_t(np.array([20 + 0.7 * n]))[0] + (0, 0, phone_offset_t)

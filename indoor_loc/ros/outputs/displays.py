@@ -8,7 +8,7 @@ from indoor_loc.ros.outputs import display_messages
 from indoor_loc.ros.package_node import PackageNode
 from indoor_loc.ros.topic_node import ENCODER
 from indoor_loc.tracking.filter.base import Filter
-from indoor_loc.tracking.filter.grid.filter import GridFilter
+from indoor_loc.tracking.papers.grottke.filter import GridFilter
 
 _TOPICS = ("path", "particles", "grid", "mesh", "floor/map")
 PATH_POSES = 600  # this and the next two are judgements, which keep the displays cheap

@@ -4,10 +4,10 @@ import math
 
 from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Imu, Pressure
 from indoor_loc.support.settings import ActivitySettings
-from indoor_loc.tracking.activity.decock import LiftAndStairsDetector
 from indoor_loc.tracking.activity.detector import Detector
-from indoor_loc.tracking.activity.fetzer import ThresholdDetector
 from indoor_loc.tracking.activity.slopes import SlopeDetector
+from indoor_loc.tracking.papers.decock.activity import LiftAndStairsDetector
+from indoor_loc.tracking.papers.fetzer.activity import ThresholdDetector
 from indoor_loc.tracking.pdr.sample_rate import SampleRate
 
 _REPORT_PERIOD_S = 0.25  # also the longest time between two poses while the walker stands

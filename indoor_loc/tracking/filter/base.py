@@ -34,11 +34,14 @@ class Filter(ABC):
         self._settings = settings
         self._vertical_movement = VerticalMovementState(settings)
         self._gnss = GnssFixes(site, settings)
-        self._started = False
         self._seen_at = self._moved_at = self._pose_t = -math.inf
         self._estimate: Pose | None = None
         self.yaw_variance = 0.0
         self.discount = CorrelationDiscount(settings.shared_error_m)
+
+    @property
+    @abstractmethod
+    def has_started(self) -> bool: ...
 
     @abstractmethod
     def on_step(self, step: Step) -> Pose | None: ...
@@ -91,7 +94,7 @@ class Filter(ABC):
             self._seen_at = activity.t
         is_new_second = activity.t // 1 != max(self._vertical_movement.activity.t, -1e12) // 1
         is_due = self._vertical_movement.on_activity(activity)
-        if self._started:
+        if self.has_started:
             self._follow_activity(activity, is_new_second)
             if is_due:
                 self._on_vertical_movement(activity.t)
@@ -101,14 +104,14 @@ class Filter(ABC):
         self._vertical_movement.latest_t = t
 
     def pose_at(self, t: float) -> Pose | None:
-        if not self._started or t <= self._pose_t:
+        if not self.has_started or t <= self._pose_t:
             return None
         self._pose_t = t
         return self.held_pose(t)
 
     def held_pose(self, t: float) -> Pose | None:
         """The estimate, with its covariance inflated for the time without motion data. Asking changes nothing."""
-        if not self._started:
+        if not self.has_started:
             return None
         pose = self._estimate = self._estimate or self._estimated()
         if sigma_m := self._unseen_spread_m(t):
@@ -116,7 +119,7 @@ class Filter(ABC):
         return pose._replace(t=t)
 
     def pass_unseen_time(self, t: float) -> None:
-        if self._started and (sigma_m := self._unseen_spread_m(t)):
+        if self.has_started and (sigma_m := self._unseen_spread_m(t)):
             self._spread(t, sigma_m)
 
     def _unseen_spread_m(self, t: float) -> float:

@@ -10,9 +10,9 @@ from indoor_loc.site.site import Site
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.support.warning_log import WarningLog
-from indoor_loc.tracking.filter.consistency import MotionCheck
 from indoor_loc.tracking.filter.factory import make_filter
-from indoor_loc.tracking.filter.status import StatusMonitor
+from indoor_loc.tracking.filter.integrity import StatusMonitor
+from indoor_loc.tracking.filter.motion_check import MotionCheck
 from indoor_loc.tracking.pdr.wheel_odometry import WheelOdometry
 
 _FARTHEST_SNAP_M = 25.0  # a start pose further from the walkable area is a mistake

@@ -6,7 +6,7 @@ import math
 from indoor_loc.events import CHANGING, Imu, Magnetic, Step
 from indoor_loc.support.settings import PdrSettings
 from indoor_loc.support.warning_log import WarningLog
-from indoor_loc.tracking.pdr.adaptive_heading import AdaptiveHeading, Headings
+from indoor_loc.tracking.papers.decock.adaptive_heading import AdaptiveHeading, Headings
 from indoor_loc.tracking.pdr.attitude import Attitude, Samples
 from indoor_loc.tracking.pdr.carrying import CarryingTracker
 from indoor_loc.tracking.pdr.compass import Compass

@@ -14,8 +14,8 @@ from indoor_loc.site.radio.radio_map import to_strength
 from indoor_loc.site.sample_points import BLOCK_POINTS
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import BleSettings
+from indoor_loc.tracking.papers.neighbours import NearestFingerprints
 from indoor_loc.tracking.radio.fresh_readings import measured_at
-from indoor_loc.tracking.radio.neighbours import NearestFingerprints
 
 _MAX_ADVERTS = 10_000  # bounds the memory of one window
 _STRAY_STRENGTH = 0.3  # any beacon may be heard anywhere, now and then
@@ -93,8 +93,7 @@ class BleLikelihood:
         self._map = _beacon_map(site)
         self._windows = AdvertWindows(site.settings.beacon_window_s)
         # The first window may be all that is known. Counted again and again, it pulls the walker towards the survey.
-        # A site of the first format gives the tracks that it always gave.
-        self._counts_detection = site.format_version > 1
+        self._counts_detection = True
         self.reception = Reception(0.0, 0, 0)  # of the latest window
 
     def on_scan(self, adverts: Scan) -> Likelihood | None:

@@ -8,8 +8,8 @@ from indoor_loc.site.radio.radio_map import RadioMap, to_strength
 from indoor_loc.site.sample_points import BLOCK_POINTS
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import WifiSettings
+from indoor_loc.tracking.papers.fetzer.stair_blend import StairBlend
 from indoor_loc.tracking.radio.scan_model import ScanModel
-from indoor_loc.tracking.radio.stair_blend import StairBlend
 
 _EMPHASIS = 1.5  # the exponent on strengths, since strong readings say more; the kernels below have it built in
 _READINGS_FOR_FULL_WEIGHT = 4  # the cosine of fewer readings is high almost anywhere

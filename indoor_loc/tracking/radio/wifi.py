@@ -10,11 +10,11 @@ from indoor_loc.site.radio.models import radio_map
 from indoor_loc.site.radio.radio_map import to_strength
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import WifiSettings
+from indoor_loc.tracking.papers.decock.self_calibration import PhoneBias, SurveyScans, calibrated_map
+from indoor_loc.tracking.papers.neighbours import NearestFingerprints
 from indoor_loc.tracking.radio.calibration import PhoneOffset, SurveyPeakRssi
 from indoor_loc.tracking.radio.fresh_readings import FreshReadings, measured_at, merge_networks
-from indoor_loc.tracking.radio.neighbours import NearestFingerprints
 from indoor_loc.tracking.radio.scoring import Scorer
-from indoor_loc.tracking.radio.self_calibration import PhoneBias, SurveyScans, calibrated_map
 
 _MANY_NETWORKS = 4  # of a radio with this many, one network alone is an unlikely reading (Ebner et al. 2017, 4.6)
 # A judgement. The paper bridges a shielded spot by dead reckoning; where all scans are faint, they are all there is.

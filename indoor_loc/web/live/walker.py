@@ -12,7 +12,7 @@ from indoor_loc.events import Array, Location, Room, StartPose, Status
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.limits import JUMP_BACK_S
 from indoor_loc.support.recording import SensorEvent
-from indoor_loc.tracking.filter.status import TRACKING, UNKNOWN, UNRELIABLE
+from indoor_loc.tracking.filter.integrity import TRACKING, UNKNOWN, UNRELIABLE
 from indoor_loc.web.live.batch_queue import BatchQueue
 from indoor_loc.web.live.pushed_events import PushedEvents
 from indoor_loc.web.live.recent_texts import RecentTexts

@@ -17,7 +17,7 @@ from indoor_loc.mapping.survey_walks import summarize_walk
 from indoor_loc.site.folder import load_site, save_site
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.settings import Settings, SiteSettings
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.state import ParticleCloud
 
 FLOORS = [feature("floor", box(-25, -25, 25, 25), name=name, height_m=z) for name, z in (("0", 0), ("1", 3))]
 

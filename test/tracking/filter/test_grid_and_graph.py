@@ -13,7 +13,7 @@ from indoor_loc.site.medial_axis import medial_axis
 from indoor_loc.site.navigation_graph import navigation_graph
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter.factory import make_filter
-from indoor_loc.tracking.filter.grid.kernels import step_kernel
+from indoor_loc.tracking.papers.grottke.kernels import step_kernel
 
 GRID = FilterSettings(kind="grid", cell_m=0.25, walkway_weight=0, wifi_weight=20)
 GRAPH = FilterSettings(kind="graph", particles=1000, heading_sigma_rad=0.2)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indoor_loc.tracking.filter import kernels
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.state import ParticleCloud
 
 
 def scattered(site, seed, count=300):

@@ -12,9 +12,9 @@ from indoor_loc.events import Activity, StartPose, Step
 from indoor_loc.loading import read_recording
 from indoor_loc.support.config import load_settings
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter.mesh.estimates import density_mode
-from indoor_loc.tracking.filter.mesh.filter import MeshFilter
+from indoor_loc.tracking.filter.factory import particle_filter
 from indoor_loc.tracking.graph import SENSING_STAGES, StageGraph
+from indoor_loc.tracking.papers.fetzer.estimates import density_mode
 
 NORTH = np.pi / 2
 
@@ -40,7 +40,7 @@ def test_the_height_follows_the_stairs_and_the_lift_and_rests_on_the_floors(site
 
 
 def at_the_foot(site, sigma_m=0.1, **settings):
-    tracker = MeshFilter(site, FilterSettings(particles=1000, **settings))
+    tracker = particle_filter(site, FilterSettings(particles=1000, **settings))
     tracker.on_start_pose(StartPose(0.0, 1.6, 10.7, 0, NORTH, sigma_m, 0))
     return tracker
 

@@ -9,11 +9,11 @@ from helpers import feature, likelihood_at, site_from
 from indoor_loc.events import StartPose, Step
 from indoor_loc.support.config import load_settings
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter.mesh.filter import MeshFilter
-from indoor_loc.tracking.filter.mesh.grid_walk import grid_graph, walk_on_grid
-from indoor_loc.tracking.filter.mesh.impoverishment import WallsAndDiversity, divergence
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
-from indoor_loc.tracking.filter.mesh.surface import walkable_surface
+from indoor_loc.tracking.filter.factory import particle_filter
+from indoor_loc.tracking.filter.state import ParticleCloud
+from indoor_loc.tracking.filter.surface import walkable_surface
+from indoor_loc.tracking.papers.ebner.grid_walk import grid_graph, walk_on_grid
+from indoor_loc.tracking.papers.fetzer.impoverishment import WallsAndDiversity, divergence
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +55,7 @@ def test_the_divergence_of_one_point_from_a_flat_likelihood_is_the_log_of_their_
 
 
 def push_east(site, x, **settings):
-    tracker = MeshFilter(site, FilterSettings(lost_probability=0, **settings))
+    tracker = particle_filter(site, FilterSettings(lost_probability=0, **settings))
     tracker.on_start_pose(StartPose(0.0, x, 10, 0, 0, 0.1, 0))
     tracker.on_likelihood(likelihood_at(site, 0.0, 0, 30, 10))
     for n in range(1, 4):
@@ -79,9 +79,10 @@ def test_the_step_through_a_wall_leads_to_the_next_room_but_never_outside(rooms)
 
 
 def redrawn(site, x, y, reach_m):
-    walls = WallsAndDiversity(cloud := cloud_at(site, x, y), FilterSettings(at_walls="redraw"))
+    cloud, no_move = cloud_at(site, x, y), np.zeros(2000)
+    walls = WallsAndDiversity(cloud, FilterSettings(at_walls="redraw"), lambda dx, dy: np.ones(len(dx)))
     walls.reach_m = reach_m
-    walls.after_step(0.0, 0.7, np.ones(len(cloud)), None)
+    walls.step(0.0, 0.7, no_move, no_move)
     return cloud
 
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from indoor_loc.tracking.pdr.adaptive_heading import AdaptiveHeading, Headings
+from indoor_loc.tracking.papers.decock.adaptive_heading import AdaptiveHeading, Headings
 
 
 def last_heading(*steps):

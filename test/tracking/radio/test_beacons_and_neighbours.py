@@ -15,8 +15,8 @@ from indoor_loc.mapping.survey_walks import summarize_walk
 from indoor_loc.support.recording import Recording
 from indoor_loc.support.settings import BleSettings, Settings, WifiSettings
 from indoor_loc.tracking.localizer import Localizer
+from indoor_loc.tracking.papers.neighbours import NearestFingerprints
 from indoor_loc.tracking.radio.ble import AdvertWindows, BleLikelihood
-from indoor_loc.tracking.radio.neighbours import NearestFingerprints
 
 CORRIDOR = feature("floor", box(0, 0, 100, 4), name="G")
 BEACONS_X = np.arange(10.0, 100, 20)

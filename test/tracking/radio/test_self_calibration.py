@@ -11,7 +11,7 @@ from indoor_loc.events import Scan
 from indoor_loc.site.radio.models import radio_map
 from indoor_loc.site.radio.radio_map import SILENCE_DBM
 from indoor_loc.support.config import load_settings
-from indoor_loc.tracking.radio.self_calibration import calibrated_map, model_biases_db
+from indoor_loc.tracking.papers.decock.self_calibration import calibrated_map, model_biases_db
 from indoor_loc.tracking.radio.wifi import WifiLikelihood
 
 SETTINGS = load_settings(method="decock").wifi

@@ -7,7 +7,7 @@ from shapely import box
 from helpers import feature, site_from
 from indoor_loc.site.radio.radio_map import Fingerprints
 from indoor_loc.support.settings import BleSettings, WifiSettings
-from indoor_loc.tracking.radio.neighbours import NearestFingerprints
+from indoor_loc.tracking.papers.neighbours import NearestFingerprints
 
 
 @pytest.mark.parametrize(

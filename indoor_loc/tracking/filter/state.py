@@ -9,9 +9,9 @@ from indoor_loc.events import Array
 from indoor_loc.site import raycast
 from indoor_loc.site.site import Site
 from indoor_loc.tracking.filter import kernels
-from indoor_loc.tracking.filter.mesh.history import History
-from indoor_loc.tracking.filter.mesh.surface import walkable_surface
+from indoor_loc.tracking.filter.history import History
 from indoor_loc.tracking.filter.step_kernels import cells_under
+from indoor_loc.tracking.filter.surface import walkable_surface
 
 _NOISE_STARTS = 1 << 18  # places at which a stretch of the noise table can start; many, so that they seldom repeat
 
@@ -40,7 +40,6 @@ class ParticleCloud:
         self._noise = _noise_table(count)
         self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
         self.weights = np.full(count, 1 / count)
-        self.scores: Array | None = None  # if set, kept as the weights would be without the last resampling
         self.history = History()
 
     def __len__(self) -> int:
@@ -118,6 +117,12 @@ class ParticleCloud:
         dx, dy = (self.random.random((2, len(chosen))) - 0.5) * self.site.points.raster_frame[2]
         self.move(dx, dy, chosen)
 
+    def redraw(self, chosen: Array, density: Array, share: float) -> None:
+        """Scatters them, with that share of the weight. The other particles must have equal weights."""
+        self.scatter(chosen, density)
+        self.weights[:] = (1 - share) / max(len(self) - len(chosen), 1)
+        self.weights[chosen] = share / len(chosen)
+
     def points(self) -> Array:
         """The sample point at which each particle is."""
         return cells_under(*self.site.points[-2:], self.levels, self.x, self.y)
@@ -132,10 +137,7 @@ class ParticleCloud:
 
     def weigh(self, factors: Array) -> float:
         """Returns the mean factor. Evidence that rules out every particle is ignored."""
-        factors = factors.astype(np.float32, copy=False)
-        if self.scores is not None:
-            kernels.weigh(self.scores, factors)
-        return kernels.weigh(self.weights, factors)
+        return kernels.weigh(self.weights, factors.astype(np.float32, copy=False))
 
     def wall_between(self, chosen: Array, x: float, y: float) -> Array:
         from_x, from_y, triangles = self.x[chosen], self.y[chosen], self.triangles[chosen]
@@ -151,10 +153,12 @@ class ParticleCloud:
         drawn = kernels.systematic_draw(self.weights, survivors, self.random.random())
         if count > survivors:
             drawn = np.concatenate([drawn, kernels.systematic_draw(self.weights, count - survivors, 0.5)])
+        self.keep(drawn)
+        return np.arange(survivors, count)
+
+    def keep(self, drawn: Array) -> None:
+        """Makes those particles the whole set, with equal weights."""
         state = kernels.survivors(drawn, self.x, self.y, self.triangles, self.placed_at, self.errors)
         self.x, self.y, self.triangles, self.placed_at, self.errors = state
-        if self.scores is not None:
-            self.scores = self.weights[drawn]
-        self.weights = np.full(count, 1 / count)
+        self.weights = np.full(len(drawn), 1 / len(drawn))
         self.history.resampled(drawn)
-        return np.arange(survivors, count)

@@ -25,7 +25,7 @@ class _TrailEntry(NamedTuple):
 class OneFloorFilter(Filter):
     def __init__(self, site: Site, settings: FilterSettings, path_length: int | None) -> None:
         super().__init__(site, settings)
-        self._level = 0
+        self._started, self._level = False, 0
         self._is_level_stated = False
         self._heading_rad = self._turn_rad = 0.0
         self._is_heading_known = False
@@ -34,6 +34,10 @@ class OneFloorFilter(Filter):
         self._moves: deque[tuple[float, complex]] = deque(maxlen=REMEMBERED_STEPS)
         self._trail: deque[_TrailEntry] = deque(maxlen=path_length and path_length + settings.tail_length)
         self.yaw_variance = settings.heading_offset_rad**2
+
+    @property
+    def has_started(self) -> bool:
+        return self._started
 
     @abstractmethod
     def _begin(self, around: tuple[float, float, float] | None) -> None:

@@ -6,30 +6,43 @@ This is the transition of Fetzer et al. 2018, equation 4, with the biases of De 
 import cmath
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
 from indoor_loc.events import CHANGING, POCKET, SWINGING, Array, Likelihood, Step
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter.base import REMEMBERED_STEPS
-from indoor_loc.tracking.filter.mesh.grid_walk import grid_graph, walk_on_grid
-from indoor_loc.tracking.filter.mesh.heading_offsets import HeadingOffsets
-from indoor_loc.tracking.filter.mesh.impoverishment import WallsAndDiversity
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
-from indoor_loc.tracking.filter.step_kernels import mean_direction, random_walk, stride_vectors
+from indoor_loc.tracking.filter.heading_offsets import HeadingOffsets
+from indoor_loc.tracking.filter.state import ParticleCloud
+from indoor_loc.tracking.filter.step_kernels import mean_direction, random_walk, stride_vectors, wall_losses
 
-_COMPASS_TOLERANCE_RAD = math.radians(120)  # Ebner et al. 2017, equation 5
+
+class Walls:
+    """A particle that meets a wall slides along it, and loses weight."""
+
+    def __init__(self, cloud: ParticleCloud, settings: FilterSettings, move: Callable[[Array, Array], Array]) -> None:
+        """`move` displaces the particles, and returns how far each would have gone into walls."""
+        self._cloud, self._settings, self._move = cloud, settings, move
+
+    def on_likelihood(self, likelihood: Likelihood) -> None:
+        """For a method whose particles meet walls in a way that depends on the radio."""
+
+    def step(self, t: float, length_m: float, dx: Array, dy: Array) -> None:
+        self._weigh(self._move(dx, dy), length_m)
+
+    def _weigh(self, blocked_m: Array, length_m: float) -> None:
+        self._cloud.weigh(np.exp(wall_losses(blocked_m, max(length_m, 0.3), math.log(self._settings.wall_survival))))
 
 
 class MotionModel:
-    def __init__(self, cloud: ParticleCloud, settings: FilterSettings) -> None:
+    def __init__(self, cloud: ParticleCloud, settings: FilterSettings, walls: Walls) -> None:
         self._cloud = cloud
         self._settings = settings
         self._recent: deque[Step] = deque(maxlen=REMEMBERED_STEPS)
         self._offsets = HeadingOffsets(cloud, settings)
         self._stated_yaw: tuple[float, float] | None = None
-        self._grid = grid_graph(cloud.surface, settings.grid_spacing_m) if settings.transition == "grid" else None
-        self.walls = WallsAndDiversity(cloud, settings)
+        self._walls = walls
         self.heading_rad = 0.0
         self._lead_m = cloud.site.scan_lead_m if settings.use_scan_lead and settings.motion == "steps" else None
         self._mean_offset = 0j  # of the particles' headings; the more they disagree, the shorter it is
@@ -92,15 +105,7 @@ class MotionModel:
             scales = scales.copy()
             scales[on_stairs[cloud.surface.has_treads[cloud.triangles[on_stairs]]]] *= settings.tread_m / length_m
         errors = scales, cloud.heading_offsets_rad, settings.step_noise_m, cloud.noise(), cloud.noise()
-        dx, dy = stride_vectors(length_m, self.heading_rad, *errors)
-        aim = (cloud.x + dx, cloud.y + dy) if settings.through_wall else None
-        blocked_m = walk_on_grid(cloud, self._grid, dx, dy) if self._grid else cloud.move(dx, dy)
-        self.walls.after_step(t, length_m, blocked_m, aim)
-        if settings.compass_preference > 0.5 and self._recent and self._recent[-1].has_compass:
-            # So vague that it only rules out walking backwards (Ebner et al. 2017, equation 5).
-            agreement = np.cos(self.heading_rad + cloud.heading_offsets_rad - self._recent[-1].compass_rad)
-            near = agreement > math.cos(_COMPASS_TOLERANCE_RAD)
-            cloud.weigh(np.where(near, settings.compass_preference, 1 - settings.compass_preference))
+        self._walls.step(t, length_m, *stride_vectors(length_m, self.heading_rad, *errors))
 
     def yaw(self) -> tuple[float, float]:
         """The particles' mean heading and its variance."""

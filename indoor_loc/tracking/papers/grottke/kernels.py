@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from indoor_loc.events import Array
-from indoor_loc.tracking.filter.grid.layers import FULL
+from indoor_loc.tracking.papers.grottke.layers import FULL
 
 _SUBCELLS = 3  # samples along a cell's side, since a step's spread can be narrower than a cell
 _FAINTEST_TAP = 0.02  # of the kernel's peak; fainter taps are dropped for speed

@@ -10,8 +10,8 @@ from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter import kernels
 from indoor_loc.tracking.filter.base import LOST_AFTER_FLOOR_CHANGE, redraw_count
-from indoor_loc.tracking.filter.graph import kernels as graph_kernels
-from indoor_loc.tracking.filter.one_floor import OneFloorFilter, spread_about
+from indoor_loc.tracking.papers.jackermeier import kernels as graph_kernels
+from indoor_loc.tracking.papers.one_floor import OneFloorFilter, spread_about
 
 _LOST_FIT = 0.02  # the mean fit that counts as section 5.2's "close to zero"
 _RESTART_SIGMA_M = 2.0  # of the new start that follows

@@ -2,29 +2,16 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
 from indoor_loc.events import Array, Pose
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter import kernels
-from indoor_loc.tracking.filter.mesh.estimates import geometric_median
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.estimates import geometric_median, moved_to, summary_pose
+from indoor_loc.tracking.filter.state import ParticleCloud
 
-
-def summary_pose(
-    cloud: ParticleCloud, t: float, level: int, x: Array, y: Array, weights: Array, shared_m: float
-) -> Pose:
-    """The weighted mean (Fetzer et al. 2018, equation 11), with the covariance plus a shared error. The yaw is 0."""
-    mean_x, mean_y, xx, xy, yy = kernels.moments(x, y, weights)
-    name, z = cloud.site.plan.floors[level].name, float(cloud.site.heights_m[level])
-    return Pose(t, mean_x, mean_y, z, name, 0.0, xx + shared_m**2, xy, yy + shared_m**2)
-
-
-def moved_to(mean: Pose, x: float, y: float) -> Pose:
-    """The spread is taken about the point that is reported."""
-    dx, dy = x - mean.x, y - mean.y
-    return Pose(mean.t, x, y, *mean[3:6], mean.cov_xx + dx * dx, mean.cov_xy + dx * dy, mean.cov_yy + dy * dy)
+_LATE_EVIDENCE_GENERATIONS = 24  # kept even with no path, to weigh a late scan where it was measured
 
 
 class Backtracker:
@@ -36,13 +23,18 @@ class Backtracker:
         self._shared_m = settings.smallest_sigma_m
         self._inflation = cloud.site.inflation("smoothed", settings.calibrated_ellipse)
         self._final: deque[Pose] = deque(maxlen=kept_poses)
+        self.is_wanted = kept_poses != 0
 
-    def trim(self, weights: Array) -> None:
-        # In batches, because each costs a walk down the whole tail.
-        excess = len(self._cloud.history) - self._tail_length
-        if excess > self._tail_length // 3:
-            self._final.extend(self._tail(weights, skip=self._tail_length))
-            self._cloud.history.forget_oldest(excess)
+    def record(self, t: float, yaw: float, between_floors_m: float | None, believed: Callable[[], Array]) -> None:
+        """Adds the particles to their history. `believed` gives the weights of those that make the estimate."""
+        cloud, history = self._cloud, self._cloud.history
+        history.record(t, yaw, cloud.x, cloud.y, cloud.triangles, between_floors_m)
+        if not self.is_wanted:
+            history.forget_oldest(len(history) - _LATE_EVIDENCE_GENERATIONS)
+        elif (excess := len(history) - self._tail_length) > self._tail_length // 3:
+            # In batches, because each costs a walk down the whole tail.
+            self._final.extend(self._tail(believed(), skip=self._tail_length))
+            history.forget_oldest(excess)
 
     def path(self, weights: Array) -> list[Pose]:
         return [*self._final, *self._tail(weights)]

@@ -8,7 +8,7 @@ from indoor_loc.events import Array, Likelihood, Pose
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter import kernels
-from indoor_loc.tracking.filter.one_floor import OneFloorFilter
+from indoor_loc.tracking.papers.one_floor import OneFloorFilter
 
 
 class LatestLikelihood(OneFloorFilter):

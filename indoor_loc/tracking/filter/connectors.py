@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.state import ParticleCloud
 from indoor_loc.tracking.filter.vertical_movement import VerticalMovementState
 
 _HOP_CHANCE = 0.04  # at each step in a floor connector, with no barometer
@@ -15,7 +15,7 @@ _UNNOTICED_M = 1.4  # how far a walker climbs before the activity stage is sure 
 _SNAP_M = 2.0  # the standard deviation of how far from the new floor's walkable area a particle may land
 
 
-class FloorChanges:
+class Connectors:
     def __init__(
         self, cloud: ParticleCloud, settings: FilterSettings, vertical_movement: VerticalMovementState
     ) -> None:

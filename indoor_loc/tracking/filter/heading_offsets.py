@@ -8,7 +8,7 @@ import numpy as np
 
 from indoor_loc.events import CHANGING, HELD, Array, Step
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.state import ParticleCloud
 from indoor_loc.tracking.filter.step_kernels import harmonics, random_walk, random_walk_both_ways
 
 _ANYWHERE_RAD = 10.0  # a standard deviation that makes an angle uniform

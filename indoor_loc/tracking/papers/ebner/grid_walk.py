@@ -9,8 +9,8 @@ import numpy as np
 
 from indoor_loc.events import Array
 from indoor_loc.site import raycast
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
-from indoor_loc.tracking.filter.mesh.surface import Surface
+from indoor_loc.tracking.filter.state import ParticleCloud
+from indoor_loc.tracking.filter.surface import Surface
 
 _DIRECTIONS = np.array(
     [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]

@@ -10,7 +10,7 @@ from helpers import feature, likelihood_at, site_from
 from indoor_loc.events import Activity, Fix, FloorEstimate, StartPose, Step
 from indoor_loc.site.likelihood import likelihood_from
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter.mesh.filter import MeshFilter
+from indoor_loc.tracking.filter.factory import particle_filter
 
 
 @pytest.fixture(scope="module")
@@ -28,11 +28,11 @@ def walk(tracker, start_t, steps, heading_rad=0.0, north_known=True, barometer=T
 
 
 def test_there_is_no_pose_before_any_evidence(hall):
-    assert walk(MeshFilter(hall, FilterSettings()), 0, 3) is None
+    assert walk(particle_filter(hall, FilterSettings()), 0, 3) is None
 
 
 def test_it_starts_from_the_first_likelihood_and_follows_the_steps(hall):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     first = tracker.on_likelihood(likelihood_at(hall, 0.0, 1, 50, 10))
     last = walk(tracker, 0, 20, math.pi / 2)
     assert (first.x, first.y, first.z, first.floor) == (
@@ -46,7 +46,7 @@ def test_it_starts_from_the_first_likelihood_and_follows_the_steps(hall):
 
 
 def test_late_evidence_applies_to_where_the_walker_was(hall):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 40, 20, sigma_m=5))
     walk(tracker, 0, 10)
     pose = tracker.on_likelihood(likelihood_at(hall, 5.1, 0, 41.4, 20, sigma_m=1, measured_at=1.0))
@@ -55,7 +55,7 @@ def test_late_evidence_applies_to_where_the_walker_was(hall):
 
 def test_scans_on_one_spot_count_as_the_root_of_their_number(hall):
     for shared_error_m, counted in ((20, 5), (0, 25)):
-        tracker = MeshFilter(hall, FilterSettings(shared_error_m=shared_error_m, smallest_sigma_m=0.01))
+        tracker = particle_filter(hall, FilterSettings(shared_error_m=shared_error_m, smallest_sigma_m=0.01))
         for scan in range(25):
             tracker.on_activity(Activity(scan, "standing", 0.0))
             pose = tracker.on_likelihood(likelihood_at(hall, scan + 0.5, 0, 50, 20, sigma_m=8))
@@ -63,7 +63,7 @@ def test_scans_on_one_spot_count_as_the_root_of_their_number(hall):
 
 
 def test_a_scan_that_points_to_another_floor_strews_no_particles_over_this_one(hall):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 80, 20))
     tracker.on_floor(FloorEstimate(0.1, hall.hash, "low", 0, 1.0))
     tracker.on_likelihood(likelihood_at(hall, 1.0, 1, 80, 20))
@@ -71,7 +71,7 @@ def test_a_scan_that_points_to_another_floor_strews_no_particles_over_this_one(h
 
 
 def test_it_recovers_from_a_wrong_place(hall):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 10, 10))
     for scan in range(3):
         walk(tracker, 2 * scan, 3)
@@ -80,7 +80,7 @@ def test_it_recovers_from_a_wrong_place(hall):
 
 
 def test_a_floor_change_takes_the_lift_rather_than_the_ceiling(hall):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 23, 20, sigma_m=2.5))
     tracker.on_activity(Activity(1.0, "lift_up", 0.5, 4.0, True))
     pose = tracker.on_floor(FloorEstimate(1.1, hall.hash, "high", 1, 1.0))
@@ -88,7 +88,7 @@ def test_a_floor_change_takes_the_lift_rather_than_the_ceiling(hall):
 
 
 def test_far_from_any_floor_connector_it_follows_the_floor_stage(hall):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_start_pose(StartPose(0.0, 80, 20, 0, 0, 1, 0.1))
     pose = tracker.on_floor(FloorEstimate(1.0, hall.hash, "high", 1, 1.0))
     assert (pose.floor, pose.x) == ("high", pytest.approx(80, abs=0.5))
@@ -96,21 +96,21 @@ def test_far_from_any_floor_connector_it_follows_the_floor_stage(hall):
 
 @pytest.mark.parametrize(("x", "changes"), [(17, True), (60, False)])
 def test_without_a_barometer_particles_change_floor_only_in_floor_connectors(hall, x, changes):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_start_pose(StartPose(0.0, x, 20, 0, 0, 0.5, 0.1))
     walk(tracker, 0, 6, barometer=False)
     assert (tracker.cloud.levels == 1).any() == changes
 
 
 def test_a_start_pose_gives_the_direction_when_there_is_no_compass(hall):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_start_pose(StartPose(1.7e9, 50, 5, 0, math.pi / 2, 0, 0))
     pose = walk(tracker, 0, 20, heading_rad=-1.0, north_known=False)
     assert (pose.x, pose.y) == pytest.approx((50, 19), abs=1)
 
 
 def test_looking_at_the_particles_does_not_change_the_track(hall):
-    watched, unwatched = MeshFilter(hall, FilterSettings()), MeshFilter(hall, FilterSettings())
+    watched, unwatched = particle_filter(hall, FilterSettings()), particle_filter(hall, FilterSettings())
     for tracker in (watched, unwatched):
         tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 50, 10))
     assert np.median(watched.sample(100)[:, :3], axis=0) == pytest.approx((50, 10, 0), abs=1)
@@ -130,21 +130,23 @@ def vertical_movement(tracker, name, rise_m, seconds, stepping):
     [("stairs_up", True, 20 * 0.3), ("escalator_up", False, 3 / math.tan(math.radians(30))), ("lift_up", True, 0)],
 )
 def test_each_kind_of_vertical_movement_moves_the_particles_its_own_way(hall, name, stepping, moved_m):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_start_pose(StartPose(0.0, 60, 20, 0, 0, 0.1, 0))
     assert vertical_movement(tracker, name, 3.0, 10, stepping).x == pytest.approx(60 + moved_m, abs=0.8)
 
 
 @pytest.mark.parametrize(("name", "x"), [("lift_up", 20.7), ("stairs_up", 24)])
 def test_a_ride_draws_the_weight_to_a_floor_connector_of_its_own_kind(hall, name, x):
-    tracker = MeshFilter(hall, FilterSettings())
+    tracker = particle_filter(hall, FilterSettings())
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 24, 20, sigma_m=3))
     assert vertical_movement(tracker, name, 4.0, 6, False).x == pytest.approx(x, abs=0.8)
 
 
 def test_the_compass_rules_out_walking_backwards(hall):
     def eastward_share(preference):
-        tracker = MeshFilter(hall, FilterSettings(compass_preference=preference, direction_weight=0, place_weight=0))
+        tracker = particle_filter(
+            hall, FilterSettings(compass_preference=preference, direction_weight=0, place_weight=0)
+        )
         tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 50, 20))
         for n in range(1, 11):
             tracker.on_step(Step(n / 2, 0.7, 2.0, False, 0.0, True))
@@ -155,7 +157,7 @@ def test_the_compass_rules_out_walking_backwards(hall):
 
 def test_a_walk_begins_outdoors_by_gnss_and_goes_on_by_wifi(tmp_path):
     site = site_from(tmp_path, feature("floor", box(0, 0, 200, 40), name="G"), origin={"longitude": 0, "latitude": 0})
-    tracker = MeshFilter(site, FilterSettings())
+    tracker = particle_filter(site, FilterSettings())
     assert tracker.on_fix(Fix(-10.0, 0.0, 0.0, 4.0)) is None  # Wi-Fi gets its chance first
     assert tracker.on_fix(Fix(-1.0, 1.0, 1.0, 4.0)) is None  # another town
     pose = tracker.on_fix(Fix(0.0, 20 / 110_574, 30 / 111_320, 4.0))
@@ -171,22 +173,22 @@ def test_between_two_modes_the_other_estimates_pick_the_heavier(hall, estimate):
     modes = [likelihood_at(hall, 0.0, 0, x, 20, sigma_m=0.9).dense(len(hall.points.xy)) for x in (30, 60)]
     field = likelihood_from(hall, 0.0, 0.0, np.logaddexp(modes[0], modes[1] - 1.2))
     settings = FilterSettings(estimate=estimate, cluster_radius_m=1.2)
-    assert MeshFilter(hall, settings).on_likelihood(field).x == pytest.approx(30, abs=1.5)
-    assert MeshFilter(hall, FilterSettings(estimate="mean")).on_likelihood(field).x > 35
+    assert particle_filter(hall, settings).on_likelihood(field).x == pytest.approx(30, abs=1.5)
+    assert particle_filter(hall, FilterSettings(estimate="mean")).on_likelihood(field).x > 35
 
 
 def test_a_large_first_set_shrinks_once_it_has_thinned_out(hall):
-    tracker = MeshFilter(hall, FilterSettings(initial_particles=4000, particles=500))
+    tracker = particle_filter(hall, FilterSettings(initial_particles=4000, particles=500))
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 50, 20, sigma_m=20))
     assert len(tracker.cloud) == 4000
-    tracker = MeshFilter(hall, FilterSettings(initial_particles=4000, particles=500, lost_probability=0))
+    tracker = particle_filter(hall, FilterSettings(initial_particles=4000, particles=500, lost_probability=0))
     for t, sigma_m in ((0.0, 20), (1.0, 1)):
         tracker.on_likelihood(likelihood_at(hall, t, 0, 50, 20, sigma_m))
     assert len(tracker.cloud) == 500
 
 
 def test_the_live_path_corrects_its_own_past(hall):
-    tracker = MeshFilter(hall, FilterSettings(), path_length=100)
+    tracker = particle_filter(hall, FilterSettings(), path_length=100)
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 40, 20, sigma_m=6))
     walk(tracker, 0, 10)
     before = tracker.path()[0]
@@ -195,7 +197,7 @@ def test_the_live_path_corrects_its_own_past(hall):
 
 
 def test_the_tail_and_the_path_stay_bounded(hall):
-    tracker = MeshFilter(hall, FilterSettings(particles=50, tail_length=30), path_length=100)
+    tracker = particle_filter(hall, FilterSettings(particles=50, tail_length=30), path_length=100)
     tracker.on_likelihood(likelihood_at(hall, 0.0, 0, 50, 20))
     for segment in range(100):
         walk(tracker, 5 * segment, 10, math.pi * segment)

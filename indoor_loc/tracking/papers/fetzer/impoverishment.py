@@ -1,14 +1,11 @@
 """Handles particles that walls block, and counters sample impoverishment in three ways (Fetzer et al. 2018, 6.2)."""
 
-import math
-
 import numpy as np
 
 from indoor_loc.events import Array, Likelihood
-from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
-from indoor_loc.tracking.filter.mesh.redraw import draw_within_reach
-from indoor_loc.tracking.filter.step_kernels import wall_losses
+from indoor_loc.tracking.filter.motion import Walls
+from indoor_loc.tracking.filter.state import ParticleCloud
+from indoor_loc.tracking.papers.fetzer.redraw import draw_within_reach
 
 _NEARBY_M = 0.7  # the least radius of a redraw: one step
 _THICKEST_WALL_M = 1.0  # that a particle can step through
@@ -23,23 +20,21 @@ def divergence(cloud: ParticleCloud, likelihood: Likelihood) -> float:
     return float((particles[held] * np.log(particles[held] * evidence.sum() / evidence[held])).sum())
 
 
-class WallsAndDiversity:
-    def __init__(self, cloud: ParticleCloud, settings: FilterSettings) -> None:
-        self._cloud = cloud
-        self._settings = settings
-        self.reach_m = _NEARBY_M
+class WallsAndDiversity(Walls):
+    reach_m = _NEARBY_M
 
     def on_likelihood(self, likelihood: Likelihood) -> None:
         if self._settings.divergence_reach:
             self.reach_m = max(divergence(self._cloud, likelihood) * likelihood.quality, _NEARBY_M)
 
-    def after_step(self, t: float, length_m: float, blocked_m: Array, aim: tuple[Array, Array] | None) -> None:
-        """The aim is where each particle would have ended with no walls; with it, some may step through."""
+    def step(self, t: float, length_m: float, dx: Array, dy: Array) -> None:
         cloud, settings = self._cloud, self._settings
-        if aim:
+        aim = cloud.x + dx, cloud.y + dy  # where each particle would end with no walls
+        blocked_m = self._move(dx, dy)
+        if settings.through_wall:
             blocked_m[self._step_through(blocked_m, *aim)] = 0
         if settings.at_walls == "slide":
-            cloud.weigh(np.exp(wall_losses(blocked_m, max(length_m, 0.3), math.log(settings.wall_survival))))
+            self._weigh(blocked_m, length_m)
         elif settings.at_walls == "remove":
             cloud.weigh(blocked_m == 0)
         if settings.at_walls == "redraw" or settings.divergence_reach:

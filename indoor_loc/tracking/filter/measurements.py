@@ -1,6 +1,7 @@
-"""Weighs the particles at each step by the map prior (place and direction) and by the magnetic likelihood."""
+"""Gives each particle a log-weight at each step, from the map prior and from the magnetic map."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from indoor_loc.site.magnetic_map import field_components
 from indoor_loc.site.map_prior import DIRECTIONS, QUANTIZATION_STEP
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter.kernels import gathered, vectorised
-from indoor_loc.tracking.filter.mesh.particle_cloud import ParticleCloud
+from indoor_loc.tracking.filter.state import ParticleCloud
 from indoor_loc.tracking.filter.step_kernels import cells_under
 
 _F = np.float32
@@ -20,29 +21,35 @@ _RESIDUAL_VARIANCE = 0.6  # of the normalised magnetic field about the map
 _DEGREES_OF_FREEDOM = 4.0  # of Student's t, whose heavy tails forgive a passing disturbance
 
 
-def weigh_by_maps(cloud: ParticleCloud, step: Step, heading_rad: float, settings: FilterSettings) -> None:
-    """`step` is as dead reckoning gave it, and `heading_rad` is corrected for the site."""
-    map_prior, magnetic, levels = cloud.site.map_prior, cloud.site.magnetic, cloud.levels
-    has_field = step.north_known and any(step.field_t)
-    magnetic_weight = settings.magnetic_weight * magnetic.repeatability[0] ** 0.5 * has_field
-    has_unsurveyed, points = cloud.site.plan.has_unsurveyed, cloud.points()
-    if not (settings.place_weight or settings.direction_weight or magnetic_weight or has_unsurveyed):
-        return
-    scores = _F(settings.place_weight * QUANTIZATION_STEP) * cells_under(
-        map_prior.places, map_prior.frame, levels, cloud.x, cloud.y
-    )
-    along = _along(map_prior.directions, points, heading_rad, cloud.heading_offsets_rad)
+# Each measurement of a step takes the cloud, the step as dead reckoning gave it, and its heading on the site.
+StepMeasurement = Callable[[ParticleCloud, Step, float, FilterSettings], Array | None]
+
+
+def map_prior_log_weights(cloud: ParticleCloud, step: Step, heading_rad: float, settings: FilterSettings) -> Array:
+    """People keep clear of walls, and walk along them."""
+    prior, points = cloud.site.map_prior, cloud.points()
+    places = cells_under(prior.places, prior.frame, cloud.levels, cloud.x, cloud.y)
+    along = _along(prior.directions, points, heading_rad, cloud.heading_offsets_rad)
+    scores = _F(settings.place_weight * QUANTIZATION_STEP) * places
     scores += _F(settings.direction_weight * QUANTIZATION_STEP) * along
-    if has_unsurveyed:  # With no plan this stands in for the walls, so every method has it.
+    if cloud.site.plan.has_unsurveyed:  # With no plan this stands in for the walls, so every method has it.
         scores += _F(_UNSURVEYED_WEIGHT) * np.log(gathered(cloud.site.points.areas_m2, points))
-    if magnetic_weight:
-        field_t = field_components(np.array(step.field_t), step.heading_rad)
-        measured = (field_t - magnetic.usual_t[0]) / magnetic.usual_t[1]
-        cells = cells_under(magnetic.cells.view(np.int32)[..., 0], map_prior.frame, levels, cloud.x, cloud.y)
-        tails, variances = _field_residuals(cells, measured.astype(_F), cloud.field_offsets)
-        # Student's t in three dimensions.
-        scores -= _F(magnetic_weight / 2) * (_F(_DEGREES_OF_FREEDOM + 3) * np.log(tails) + _F(3) * np.log(variances))
-    cloud.weigh(np.exp(scores - scores.max()))
+    return scores
+
+
+def magnetic_log_weights(
+    cloud: ParticleCloud, step: Step, heading_rad: float, settings: FilterSettings
+) -> Array | None:
+    """Student's t in the field's three components, weighted by how well the site's field repeats."""
+    magnetic = cloud.site.magnetic
+    weight = settings.magnetic_weight * magnetic.repeatability[0] ** 0.5
+    if not (weight and step.north_known and any(step.field_t)):
+        return None
+    measured = (field_components(np.array(step.field_t), step.heading_rad) - magnetic.usual_t[0]) / magnetic.usual_t[1]
+    raster, frame = magnetic.cells.view(np.int32)[..., 0], cloud.site.map_prior.frame
+    cells = cells_under(raster, frame, cloud.levels, cloud.x, cloud.y)
+    tails, variances = _field_residuals(cells, measured.astype(_F), cloud.field_offsets)
+    return _F(-weight / 2) * (_F(_DEGREES_OF_FREEDOM + 3) * np.log(tails) + _F(3) * np.log(variances))
 
 
 @vectorised

@@ -7,9 +7,9 @@ from indoor_loc.events import Array, Likelihood
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter import kernels
-from indoor_loc.tracking.filter.grid import kernels as grid_kernels
-from indoor_loc.tracking.filter.grid.layers import FULL, GridLayers, grid_frame, grid_layers
-from indoor_loc.tracking.filter.one_floor import OneFloorFilter, spread_about
+from indoor_loc.tracking.papers.grottke import kernels as grid_kernels
+from indoor_loc.tracking.papers.grottke.layers import FULL, GridLayers, grid_frame, grid_layers
+from indoor_loc.tracking.papers.one_floor import OneFloorFilter, spread_about
 
 _ACTIVE = 1e-2  # of the highest cell; a tile above this has cells, and so have its neighbours
 _LOWEST = 1e-4  # of the highest cell; no walkable tile falls below this

@@ -1,1 +1,0 @@
-"""Holds the default filter, whose particles move on the navigation mesh."""
