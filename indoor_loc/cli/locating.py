@@ -11,6 +11,7 @@ from typer import Exit, Option
 
 from indoor_loc.cli.console import show_progress, warn
 from indoor_loc.cli.options import BatchOptions, Json, RecordingPaths, SettingsOptions, SitePath, Smooth, Topics
+from indoor_loc.support.atomic_write import check_writable
 from indoor_loc.support.errors import IndoorLocError
 
 if TYPE_CHECKING:
@@ -126,6 +127,8 @@ def evaluate(
     others = {name: SettingsOptions(name).load() for name in compare or ()}
     if others and not report:
         raise IndoorLocError("--compare needs --report")
+    if report:
+        check_result_file(report, "--report")
     locator = options.locator(site_path, is_scored=True)
     for outcome in _successes(locator(paths, settings), paths, failures):
         try:
@@ -161,6 +164,15 @@ def evaluate(
             by_method[name] = [found for _, found in zip(show_progress(paths, name), locator(paths, own), strict=True)]
         write_report(report, site_path.resolve().name, site, by_method, settings, smooth)
     _exit_on(failures)
+
+
+def check_result_file(path: Path, flag: str) -> None:
+    """When the name is forgotten, as in `--report walks/*`, the first recording stands in its place."""
+    from indoor_loc.formats.recordings.reader import is_recording_file
+
+    if is_recording_file(path):
+        raise IndoorLocError(f"{path}: the result would replace this recording; choose another {flag}")
+    check_writable(path)
 
 
 def _prepare_folder(out: Path, paths: list[Path], suffix: str) -> None:

@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from indoor_loc.cli.console import show_progress, warn
-from indoor_loc.cli.locating import score_table
+from indoor_loc.cli.locating import check_result_file, score_table
 from indoor_loc.cli.options import NodeOptions, RecordingPath, SitePath, Topics
 from indoor_loc.cli.sites import report_backup
 from indoor_loc.site.write_lock import sole_writer
-from indoor_loc.support.atomic_write import check_writable
 from indoor_loc.support.errors import IndoorLocError
 
 if TYPE_CHECKING:
@@ -49,7 +48,7 @@ def replay(
     if out:
         if out.resolve() == path.resolve():
             raise IndoorLocError(f"{out}: the track would replace this recording; choose another --out")
-        check_writable(out)
+        check_result_file(out, "--out")
     player: dict[str, object] = {"bag": str(path.resolve()), "rate": rate, "start_offset": start_offset}
     if topics:
         player["topics"] = " ".join(wish.replace(" ", "") for wish in topics)

@@ -68,6 +68,14 @@ def test_a_converted_log_gives_the_same_track(cli, site_path, tmp_path):
     assert float(ends[0]["x"]) == pytest.approx(float(ends[1]["x"]), abs=0.3)
 
 
+def test_a_report_replaces_an_earlier_report_but_no_recording(cli, site_path, tmp_path):
+    walk, page = shutil.copyfile(LOG, tmp_path / "walk.txt.xz"), tmp_path / "report"
+    status, _, err = cli("evaluate", site_path, "--report", walk, ONE_FLOOR)
+    assert walk.read_bytes() == LOG.read_bytes()
+    assert status == 2 and f"{walk}: the result would replace this recording" in err
+    assert [cli("evaluate", site_path, ONE_FLOOR, "--report", page)[0] for _ in range(2)] == [0, 0]
+
+
 def test_site_build_takes_several_surveys_and_show_draws_them(cli, tmp_path):
     surveys = SAMPLES / "survey" / "floor-0.txt.xz", SAMPLES / "survey" / "floor-2.txt.xz"
     status, output, _ = cli("site", "build", "--survey", *surveys, "--out", tmp_path / "site")

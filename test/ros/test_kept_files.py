@@ -133,10 +133,11 @@ def test_a_replay_that_ends_before_its_first_pose_leaves_the_earlier_track(cli, 
 
 
 @pytest.mark.usefixtures("interrupted_at_once")
-def test_a_replay_never_writes_its_track_over_its_recording(cli, site_path, tmp_path):
-    walk = shutil.copyfile(ROOT / "test/format-1/bag/bag.mcap", tmp_path / "walk.mcap")
-    status, _, err = cli("replay", site_path, walk, "--out", walk)
-    assert (status, "would replace this recording" in err) == (2, True)
+@pytest.mark.parametrize("played", ["bag/bag.mcap", "bag", ONE_FLOOR], ids=["itself", "its bag", "another"])
+def test_a_replay_never_writes_its_track_over_a_recording(cli, site_path, tmp_path, played):
+    before = contents(bag := shutil.copytree(ROOT / "test/format-1/bag", tmp_path / "bag"))
+    status, _, err = cli("replay", site_path, tmp_path / played, "--out", bag / "bag.mcap")
+    assert (status, "would replace this recording" in err, contents(bag)) == (2, True, before)
 
 
 @pytest.mark.usefixtures("interrupted_at_once")

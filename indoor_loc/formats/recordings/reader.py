@@ -49,6 +49,13 @@ def read_segments(path: Path, topics: Sequence[str] = ()) -> list[Recording]:
     return _read_folder(path, topics) if path.is_dir() else _read_text_file(path)
 
 
+def is_recording_file(path: Path) -> bool:
+    """Whether it is a bag's file, or another that can be read as a recording."""
+    with suppress(IndoorLocError, OSError):
+        return path.is_file() and (layout.is_bag_file(path) or bool(read_segments(path)))
+    return False
+
+
 def _read_archive(path: Path, topics: Sequence[str]) -> list[Recording]:
     warnings: list[str] = []
     try:
