@@ -18,7 +18,7 @@ import numpy as np
 from data_sets import SETS, present_sets, process_pool, read_survey_walks, site_from
 from indoor_loc.evaluation.batch import run_track
 from indoor_loc.evaluation.metrics import PointError, point_errors, summarize
-from indoor_loc.mapping.folds import FOLDS, survey_folds
+from indoor_loc.mapping.calibration.folds import FOLDS, survey_folds
 from indoor_loc.mapping.survey_walks import SurveyWalk
 from indoor_loc.support.config import load_settings, parse_overrides
 from indoor_loc.support.settings import Settings

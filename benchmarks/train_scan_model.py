@@ -17,9 +17,8 @@ from indoor_loc.site.folder import load_site
 from indoor_loc.site.radio.radio_map import Fingerprints, to_strength
 from indoor_loc.site.sample_points import BLOCK_POINTS
 from indoor_loc.site.site import Site
-from indoor_loc.support.settings import WifiSettings
 from indoor_loc.tracking.radio import scan_model
-from indoor_loc.tracking.radio.scoring import Scorer
+from indoor_loc.tracking.radio.model import radio_model
 
 _FOLDS = 4
 _THIN_SURVEY_STRIDE = 4  # of the scans that are scored on the thin maps, to keep those a minority
@@ -33,14 +32,14 @@ Example = tuple[Array, Array, Array]
 
 def examples(site: Site, scans: Fingerprints, random: np.random.Generator) -> Iterator[Example]:
     """The site has not seen these scans. One whose place is not among the candidates teaches nothing."""
-    scorer, points = Scorer(site, site.radio, WifiSettings()), site.points
+    scorer, points = radio_model(site, "wifi").cosine, site.points
     model, is_mapped = scan_model.ScanModel(site.radio, len(points.xy)), site.radio.is_mapped
     for scan, (start, stop) in enumerate(zip(scans.starts[:-1], scans.starts[1:], strict=True)):
         readings = start + np.flatnonzero(is_mapped[scans.transmitters[start:stop]])
         if not len(readings):
             continue
         transmitters, heard = scans.transmitters[readings].astype(np.int64), to_strength(scans.rssi_dbm[readings])
-        cosines = scorer.cosines(transmitters, heard, np.flatnonzero(is_mapped))
+        cosines = scorer.at_points(transmitters, heard, np.flatnonzero(is_mapped))
         blocks, features = model.features(transmitters, heard, cosines)
         numbers = (blocks[:, None] * BLOCK_POINTS + np.arange(BLOCK_POINTS)).ravel()
         features, numbers = features[:, numbers < len(points.xy)], numbers[numbers < len(points.xy)]

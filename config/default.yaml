@@ -43,8 +43,8 @@ activity:
 wifi:
   # Which of the site's radio models gives the expected strengths.
   model: residual
-  # A network that refines the cosine, the cosine alone, a Gaussian per reading, or the nearest scans.
-  score: learned
+  # The calibrated radio model, the network alone, the cosine, a Gaussian per reading, or the nearest scans.
+  score: map
   # How many of the survey's scans are neighbours.
   neighbours: 5
   # Standard deviation of the Gaussian around each, m.
@@ -55,8 +55,8 @@ wifi:
   average_neighbours: false
   # Readings last seen longer ago than this are ignored, s.
   oldest_reading_s: 10.0
-  # Weight of the cosine or the network; higher trusts the map more.
-  sharpness: 40.0
+  # Weight of a scan; higher trusts the map more, and 40 is usual. -1 leaves it to the site.
+  sharpness: -1.0
   # With the cosine, how much the scan's overall signal strength counts.
   loudness_weight: 0.03
   # Standard deviation of the Gaussian, dB.
@@ -81,10 +81,10 @@ wifi:
   learn_phone_offset: true
 
 ble:
-  # The beacons' maps, or the survey's nearest scans.
+  # The calibrated radio model, or the survey's nearest scans.
   score: map
-  # Weight of the maps; 0 ignores beacons altogether.
-  sharpness: 0.05
+  # Weight of the maps; 0.05 is usual, and 0 ignores beacons altogether. -1 leaves it to the site.
+  sharpness: -1.0
   # How many of the survey's scans are neighbours.
   neighbours: 5
   # Standard deviation of the Gaussian around each, m.
@@ -151,8 +151,8 @@ filter:
   direction_weight: 0.15
   # Weight at each step of the magnetic likelihood, for a perfect map.
   magnetic_weight: 0.6
-  # Distance over which a source's scans share their errors, m.
-  shared_error_m: 20.0
+  # Distance over which a source's scans share their errors, m. -1 leaves it to the site.
+  shared_error_m: -1.0
   # Chance at each scan that the walker is somewhere else entirely.
   lost_probability: 0.001
   # Chance at each step that a particle is put anywhere in the building.
@@ -183,8 +183,8 @@ filter:
   cluster_radius_m: 0.6
   # Steps and scans over which backtracking corrects the past.
   tail_length: 150
-  # Added to the particles' spread for errors they all share, m.
-  smallest_sigma_m: 1.5
+  # Added to the particles' spread for errors they all share, m. -1 leaves it to the site.
+  smallest_sigma_m: -1.0
   # The status is `tracking` below this standard deviation, m.
   tracking_sigma_m: 12.0
   # Mesh: apply the covariance inflation fitted on held-out survey walks.
@@ -221,8 +221,8 @@ route:
   graph: visibility
 
 site:
-  # Distance between the sample points of a likelihood, m.
-  point_spacing_m: 1.5
+  # Distance between the sample points of a likelihood, m. -1 leaves it to the site.
+  point_spacing_m: -1.0
   # Floor height where neither plan nor survey gives one, m.
   storey_height_m: 4.5
   # With no plan, how far from the survey's tracks is walkable, m.
@@ -237,13 +237,13 @@ site:
   solver: least_squares
   # Side of the square radio regions, where the plan draws none, m.
   region_size_m: 40.0
-  # Beacon advertisements of this long make one scan, s.
-  beacon_window_s: 2.0
-  # Fit the covariance inflation; it takes a third of a build.
+  # Beacon advertisements of this long make one scan, s. -1 leaves it to the site.
+  beacon_window_s: -1.0
+  # Fit the covariance inflation on held-out survey walks.
   calibrate_ellipse: true
-  # Distance over which the radio model's errors correlate, m.
-  residual_length_m: 20.0
+  # Distance over which the radio model's errors correlate, m. -1 leaves it to the site.
+  residual_length_m: -1.0
   # Correlation of those errors on neighbouring floors.
   residual_across_floors: 0.5
-  # Variance of one scan's noise, relative to the model's error.
-  residual_noise: 0.6
+  # Variance of one scan's noise, relative to the model's error. -1 leaves it to the site.
+  residual_noise: -1.0

@@ -35,6 +35,8 @@ def spelled(value: Any) -> str:
 
 
 def allowed(field: FieldInfo) -> str:
+    if extra := field.json_schema_extra:
+        return f"{extra['lowest']:g} to {field.metadata[1].le:g}, or {field.default:g}"
     if field.metadata:
         return f"{field.metadata[0].ge:g} to {field.metadata[1].le:g}"
     return ", ".join(f"`{spelled(value)}`" for value in get_args(field.annotation) or (True, False))

@@ -18,6 +18,8 @@ from indoor_loc.support.errors import IndoorLocError
 if TYPE_CHECKING:
     from indoor_loc.site.site import Site
 
+_SOURCE_NAMES = {"wifi": "Wi-Fi", "ble": "beacons"}
+
 
 def build(
     out: Annotated[Path, Option(metavar="SITE", help="The folder to write.")],
@@ -82,7 +84,7 @@ def show(
 ) -> None:
     """Describe a site, and draw its floors."""
     from indoor_loc.mapping.learning.weak_spots import weak_shares, where_to_pin
-    from indoor_loc.site.folder import load_site
+    from indoor_loc.site.folder import as_mapping, load_site
     from indoor_loc.site.reachability import floor_areas
 
     site, settings = load_site(site_path), options.load()
@@ -106,9 +108,37 @@ def show(
         connectors = [{"kind": one.kind, "name": one.name, "floors": list(one.areas)} for one in site.plan.connectors]
         summary = {"floors": floor_areas(site.plan, site.walkable_mesh), "links": connectors, "notes": site.plan.notes}
         weakness = {"weak": weak_shares(site), "where_to_pin": [spot._asdict() for spot in where_to_pin(site)]}
-        print(json.dumps(summary | weakness, indent=2))
+        chosen = {source: as_mapping(site.calibration(source)) for source in _surveyed_sources(site)}
+        chosen |= {"point_spacing_m": float(site.points.raster_frame[2])}
+        chosen |= {"ellipse": {kind: as_mapping(inflation) for kind, inflation in site.inflations.items()}}
+        print(json.dumps(summary | weakness | {"calibration": chosen}, indent=2))
     else:
-        print(_description(site), "", *_weakness(site), *(f"note: {note}" for note in site.plan.notes), sep="\n")
+        notes = (f"note: {note}" for note in site.plan.notes)
+        print(_description(site), "", *_calibration(site), "", *_weakness(site), *notes, sep="\n")
+
+
+def _surveyed_sources(site: "Site") -> list[str]:
+    return [source for source in _SOURCE_NAMES if len(site.survey_and_map(source)[0].xy)]
+
+
+def _calibration(site: "Site") -> list[str]:
+    lines = ["Calibration", f"sample points: {site.points.raster_frame[2]:.2g} m apart"]
+    for source in _surveyed_sources(site):
+        smoothing, noise_db, weights, shared, beside_other, scans = site.calibration(source)
+        origin = f"from {scans} held-out scans" if scans else "defaults, as the survey is too small or the site is old"
+        lines += [
+            f"{_SOURCE_NAMES[source]}, {origin}:",
+            f"  map smoothed over {smoothing.length_m:g} m, with a relative noise of {smoothing.noise:g}",
+            f"  a reading's noise is {noise_db:g} dB",
+            "  scans share {:.0%} of their error, over {:.0f} m or {:.0f} s".format(*shared),
+        ]
+        if scans:
+            lines.append("  weights: " + ", ".join(f"{name} {weight:g}" for name, weight in weights._asdict().items()))
+        if beside_other < 1:
+            lines.append(f"  beside the other radio, a scan counts {beside_other:.0%}")
+    for kind, (factor, added_m2) in site.inflations.items():
+        lines.append(f"{kind} ellipse: {factor:g} times the particles' covariance, plus {added_m2:.3g} m²")
+    return lines
 
 
 def _weakness(site: "Site") -> list[str]:

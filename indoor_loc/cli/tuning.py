@@ -37,6 +37,7 @@ def tune(
     from indoor_loc.evaluation.tuning.space import make_space, value_of
     from indoor_loc.formats.recordings.reader import find_recordings
     from indoor_loc.site.folder import load_site
+    from indoor_loc.support.settings import FROM_SITE
 
     space = make_space(batch.settings.load(), ranges or [])
     names = list(OPTIMISERS) if "all" in (optimisers or ()) else optimisers or ["genetic"]
@@ -57,5 +58,6 @@ def tune(
     report.draw_convergence(results, aim, picture)
     print(report.result_table(results))
     for key, value in winner.best.values.items():
-        print(f"{key}: {value_of(space.base, key):g} → {value:g}")
+        before = "the site's" if value_of(space.base, key) == FROM_SITE else f"{value_of(space.base, key):g}"
+        print(f"{key}: {before} → {value:g}")
     print(f"On held-out walks: {winner.held_out.verdict}.\nWrote {out} and {picture}.")

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,8 @@ import shapely
 from indoor_loc.formats.plans.gis import Hints
 from indoor_loc.formats.plans.reader import NO_HINTS, read_plan
 from indoor_loc.mapping import walkable_area
-from indoor_loc.mapping.ellipse import calibrate_ellipse
+from indoor_loc.mapping.calibration.calibrate import calibrate, is_large_enough
+from indoor_loc.mapping.calibration.smoothing import choose_smoothing, point_spacing_m
 from indoor_loc.mapping.fingerprints import collect_fingerprints
 from indoor_loc.mapping.floor_heights import fill_floor_heights
 from indoor_loc.mapping.magnetic_map import MIN_STEPS
@@ -28,6 +28,7 @@ from indoor_loc.mapping.survey_tracks import SurveyTrack, place_walk
 from indoor_loc.mapping.survey_walks import SurveyWalk, read_survey, walk_key
 from indoor_loc.mapping.surveyed_connectors import add_missing_connectors
 from indoor_loc.mapping.unsurveyed import with_unsurveyed_discounted
+from indoor_loc.site.calibration import BEACONS_BESIDE_WIFI, RadioCalibration, Smoothing
 from indoor_loc.site.mesh import build_mesh
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.reachability import unreachable_notes
@@ -56,7 +57,17 @@ def build_site(
 
 
 def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings, progress: Progress = silent) -> Site:
-    """Builds a site from a plan and walks that are already read. The plan is completed in place.
+    """Builds and calibrates a site from a plan and walks that are already read. The plan is completed in place."""
+    site = calibrate(map_site(plan, walks, settings, progress), [w for w in walks if w.is_pinned], settings, progress)
+    if walks and settings.site.calibrate_ellipse and not site.inflations:
+        site.plan.notes.append(
+            "the error ellipse may be too small; it is not calibrated below three survey walks a floor"
+        )
+    return site
+
+
+def map_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings, progress: Progress = silent) -> Site:
+    """A site with all its maps, which `calibrate` has yet to see.
 
     Learned walks follow the pinned ones. They add to the maps, but never overrule a plan or set a scale.
     """
@@ -78,11 +89,9 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
     stairways = find_stairways(plan, tracks[: len(pinned)])
     mesh = build_mesh(plan, cuts=thresholds(stairways))
     plan.notes += unreachable_notes(plan, mesh)
-    points = build_sample_points(plan, mesh, settings.site.point_spacing_m)
     fingerprints = collect_fingerprints(tracks, plan, "access_point", settings.site)
     beacons = collect_fingerprints(tracks, plan, "beacon", settings.site)
     survey_steps = collect_survey_steps(tracks)
-    points = with_unsurveyed_discounted(plan, points, survey_steps)
     most_detections = max(np.bincount(scans.transmitters).max(initial=0) for scans in (fingerprints, beacons))
     has_field = np.count_nonzero(survey_steps.fields_t[:, 2]) >= MIN_STEPS
     if walks and most_detections < MIN_DETECTIONS and not has_field:
@@ -90,8 +99,16 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
             f"{walks[0].path}: no Wi-Fi network or beacon was heard twice in this survey; "
             f"add walks with Wi-Fi scans between their waypoints, or {MIN_STEPS} steps with a magnetometer"
         )
+    calibrations = dict.fromkeys(("wifi", "ble"), RadioCalibration(Smoothing().overruled_by(settings.site)))
+    if is_large_enough(pinned):
+        for source, scans in progress([("wifi", fingerprints), ("ble", beacons)], "Choosing the maps' smoothing"):
+            calibrations[source] = choose_smoothing(plan, scans, source, settings.site)
+    calibrations["ble"] = calibrations["ble"]._replace(beside_other=BEACONS_BESIDE_WIFI)
+    points = build_sample_points(plan, mesh, point_spacing_m(plan, calibrations, settings.site))
+    points = with_unsurveyed_discounted(plan, points, survey_steps, fingerprints, beacons)
     fits = fit_models(plan, pool(plan, fingerprints), settings.site, progress)
-    maps = learn_maps(plan, mesh, points, (fingerprints, beacons, survey_steps), fits, settings.site, progress)
+    survey = fingerprints, beacons, survey_steps
+    maps = learn_maps(plan, mesh, points, survey, fits, settings.site, calibrations, progress)
     unmapped = [name for level, name in enumerate(plan.floor_names) if level not in fingerprints.levels]
     if unmapped and walks:
         plan.notes.append(f"no Wi-Fi was surveyed on floor {', '.join(unmapped)}")
@@ -100,13 +117,14 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
     digest = hashlib.sha256(repr(plan.floor_names).encode())
     for array in (*mesh, *points, *maps["radio"], *maps["beacon_radio"], fingerprints.id_transmitters):
         digest.update(np.ascontiguousarray(array).data)
-    site = Site(
+    return Site(
         plan,
         mesh,
         points,
         **maps,
-        radio_errors_db=cross_validate(plan, fingerprints, settings.site, progress),
+        radio_errors_db=cross_validate(plan, fingerprints, settings.site, calibrations["wifi"].smoothing, progress),
         step_model=step_model,
+        calibrations=calibrations,
         inflations={},
         settings=settings.site,
         walk_keys=tuple(walk_key(walk.waypoints) for walk in walks),
@@ -114,12 +132,6 @@ def assemble_site(plan: Plan | None, walks: list[SurveyWalk], settings: Settings
         walks=pack_walks(walks, is_drawn),
         stairs=build_stairs(mesh, stairways, plan.heights_m),
     )
-    if not (walks and settings.site.calibrate_ellipse):
-        return site
-    if inflations := calibrate_ellipse(site, pinned, settings, progress):
-        return replace(site, inflations=inflations)
-    plan.notes.append("the error ellipse may be too small; it is not calibrated below three survey walks a floor")
-    return site
 
 
 def _check_extent(plan: Plan, tracks: list[SurveyTrack]) -> None:

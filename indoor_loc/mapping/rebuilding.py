@@ -3,15 +3,15 @@
 import copy
 from dataclasses import replace
 
-from indoor_loc.mapping.builder import assemble_site
-from indoor_loc.mapping.ellipse import calibrate_ellipse
+from indoor_loc.mapping.builder import assemble_site, map_site
+from indoor_loc.mapping.calibration.calibrate import calibrate
 from indoor_loc.mapping.learning.network_changes import brought_up_to_date, changed_since, without_networks
 from indoor_loc.mapping.learning.nodes import lay_out
 from indoor_loc.mapping.stored_walks import changed_networks, pack_walks
 from indoor_loc.mapping.survey_walks import SurveyWalk
+from indoor_loc.site.calibration import CovarianceInflation
 from indoor_loc.site.plan import Plan
-from indoor_loc.site.site import CovarianceInflation, Site
-from indoor_loc.support.config import updated
+from indoor_loc.site.site import Site
 from indoor_loc.support.progress import Progress
 from indoor_loc.support.settings import Settings
 
@@ -27,18 +27,15 @@ def rebuild_site(old: Site | None, plan: Plan, walks: list[SurveyWalk], settings
     if old is None or not (pinned and learned):
         return assemble_site(plan, [replace(walk, round=0) for walk in pinned], settings, progress)
     walks, changed_in = pinned + learned, changed_networks(old.walks)
-    uncalibrated, current = updated(settings, {"site.calibrate_ellipse": False}), walks
+    current = walks
     if changed_in:
-        surveyed = assemble_site(copy.deepcopy(plan), pinned, uncalibrated, progress)
+        surveyed = map_site(copy.deepcopy(plan), pinned, settings, progress)
         current = brought_up_to_date(walks, lay_out(walks, surveyed), changed_in)
-    site = assemble_site(plan, current, uncalibrated, progress)
-    site = replace(
-        site, settings=settings.site, walks=pack_walks(walks, True, changed_in, old.walks.spent_keys.tolist())
-    )
-    inflations = dict(old.inflations)
-    if settings.site.calibrate_ellipse:
-        own = [without_networks(walk, changed_since(changed_in, walk.round)) for walk in pinned]
-        # Learning widened the ellipse for the error that learned walks share, which no calibration here can see.
-        for kind, found in calibrate_ellipse(site, own, settings, progress).items():
-            inflations[kind] = CovarianceInflation(*map(max, found, inflations.get(kind, found)))
+    site = map_site(plan, current, settings, progress)
+    site = replace(site, walks=pack_walks(walks, True, changed_in, old.walks.spent_keys.tolist()))
+    own = [without_networks(walk, changed_since(changed_in, walk.round)) for walk in pinned]
+    site, inflations = calibrate(site, own, settings, progress), dict(old.inflations)
+    # Learning widened the ellipse for the error that learned walks share, which no calibration here can see.
+    for kind, found in site.inflations.items():
+        inflations[kind] = CovarianceInflation(*map(max, found, inflations.get(kind, found)))
     return replace(site, inflations=inflations)

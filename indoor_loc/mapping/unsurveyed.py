@@ -5,13 +5,16 @@ whose walks all share a few routes much less, and in a thinly surveyed mall hard
 floors repeat each other's corridors.
 """
 
+from collections.abc import Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from indoor_loc.events import Array
 from indoor_loc.site.plan import Plan
+from indoor_loc.site.radio.radio_map import Fingerprints
 from indoor_loc.site.sample_points import SamplePoints
 from indoor_loc.site.survey_steps import SurveySteps
 
@@ -29,18 +32,32 @@ _FLOORS_APART_M = 1e4
 _MAX_TESTED_WALKS, _MAX_TESTED_POINTS = 60, 10_000
 
 
-def with_unsurveyed_discounted(plan: Plan, points: SamplePoints, steps: SurveySteps) -> SamplePoints:
+class _Visits(NamedTuple):
+    xy: Array
+    levels: Array
+    walks: Array
+
+
+def _visits(steps: SurveySteps, scans: Sequence[Fingerprints]) -> _Visits:
+    """Where the surveyors were: at their steps, and on a walk that has none, at its scans."""
+    parts = [steps, *(own.select(~np.isin(own.walks, steps.walks)) for own in scans)]
+    return _Visits(*(np.concatenate([getattr(part, name) for part in parts]) for name in _Visits._fields))
+
+
+def with_unsurveyed_discounted(
+    plan: Plan, points: SamplePoints, survey_steps: SurveySteps, *scans: Fingerprints
+) -> SamplePoints:
     """Each point's area becomes the area that is expected to be walkable. A site with a plan is left as it is."""
-    if not (plan.has_unsurveyed and len(steps.xy)):
+    if not (plan.has_unsurveyed and len((visits := _visits(survey_steps, scans)).xy)):
         return points
     cell_m2 = points.raster_frame[2] ** 2
-    places, step_places = (np.column_stack([each.xy, _FLOORS_APART_M * each.levels]) for each in (points, steps))
-    distances_m = KDTree(step_places).query(places)[0]
+    places, visited = (np.column_stack([each.xy, _FLOORS_APART_M * each.levels]) for each in (points, visits))
+    distances_m = KDTree(visited).query(places)[0]
     # A floor that only a lift reached has no steps, and there the connector is all that is known.
     distances_m[distances_m >= _FLOORS_APART_M] = _USUAL_SHAPE[0]
-    tracks = {level: KDTree(steps.xy[steps.levels == level]) for level in np.unique(steps.levels).tolist()}
-    tested, walked_m = _distances_to_other_walks(step_places, steps.walks)
-    walked = walked_m.clip(max=distances_m.max()), _stacked_tracks(tracks, steps.xy[tested], steps.levels[tested])
+    tracks = {level: KDTree(visits.xy[visits.levels == level]) for level in np.unique(visits.levels).tolist()}
+    tested, walked_m = _distances_to_other_walks(visited, visits.walks)
+    walked = walked_m.clip(max=distances_m.max()), _stacked_tracks(tracks, visits.xy[tested], visits.levels[tested])
     available = distances_m, _stacked_tracks(tracks, points.xy, points.levels)
     prior = _prior(*available, *_likeliest_shape(walked, available))
     return points._replace(areas_m2=(cell_m2 * prior).astype(np.float32))

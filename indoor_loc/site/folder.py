@@ -18,8 +18,9 @@ from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 from shapely.geometry.base import BaseGeometry
 
-from indoor_loc.site import format_1
+from indoor_loc.site import old_formats
 from indoor_loc.site.backups import backups_of, next_backup, prune_backups
+from indoor_loc.site.calibration import CovarianceInflation, RadioCalibration, SharedErrors, Smoothing, Weights
 from indoor_loc.site.georeference import Georeference
 from indoor_loc.site.magnetic_map import MagneticMap
 from indoor_loc.site.map_prior import MapPrior
@@ -37,7 +38,7 @@ from indoor_loc.site.plan import (
 )
 from indoor_loc.site.radio.radio_map import Fingerprints, RadioFits, RadioMap
 from indoor_loc.site.sample_points import SamplePoints
-from indoor_loc.site.site import FORMAT_VERSION, CovarianceInflation, Site
+from indoor_loc.site.site import FORMAT_VERSION, Site
 from indoor_loc.site.stairs import Stairs
 from indoor_loc.site.step_model import StepModel
 from indoor_loc.site.survey_steps import SurveySteps
@@ -164,6 +165,7 @@ def _write(site: Site, folder: Path, inputs: BuildInputs | None) -> None:
         "floors": [{"name": f.name, "height_m": f.height_m, "plan_frame": f.frame._asdict()} for f in plan.floors],
         "radio_errors_db": site.radio_errors_db,
         "scan_lead_m": site.scan_lead_m,
+        "calibration": {source: as_mapping(calibration) for source, calibration in site.calibrations.items()},
         "ellipse": {kind: inflation._asdict() for kind, inflation in site.inflations.items()},
         "settings": site.settings.model_dump(),
         "survey_walks": list(site.walk_keys),
@@ -184,14 +186,14 @@ def load_site(folder: Path | str) -> Site:
         manifest = read_yaml(folder / _MANIFEST, MAX_PLAN_BYTES)
         if manifest["indoor_loc_site"] > FORMAT_VERSION:
             raise IndoorLocError(f"{folder}: this site was built by a newer release of indoor_loc; upgrade to open it")
-        stored = _ARRAY_GROUPS | (format_1.ARRAY_GROUPS if manifest["indoor_loc_site"] == 1 else {})
+        stored = _ARRAY_GROUPS | (old_groups := old_formats.ARRAY_GROUPS.get(manifest["indoor_loc_site"], {}))
         groups = {
             group: kind(*(_load_array(folder, _array_file(group, name), manifest["crc32"]) for name in kind._fields))
             for group, kind in stored.items()
             if kind
         }
-        if manifest["indoor_loc_site"] == 1:
-            groups = format_1.converted(groups)
+        if old_groups:
+            groups, manifest = old_formats.converted_groups(groups), old_formats.converted_manifest(manifest)
         features = read_json(folder / _GEOMETRY)["features"]
         if _checksum(folder / _GEOMETRY) != manifest["crc32"][_GEOMETRY]:
             raise IndoorLocError(f"{folder / _GEOMETRY}: this file is damaged or was edited; build the site again")
@@ -199,6 +201,7 @@ def load_site(folder: Path | str) -> Site:
             _plan(manifest, features),
             **groups,
             radio_errors_db=manifest["radio_errors_db"],
+            calibrations={source: _calibration(values) for source, values in manifest["calibration"].items()},
             inflations={kind: CovarianceInflation(**values) for kind, values in manifest["ellipse"].items()},
             settings=SiteSettings(**manifest["settings"]),
             walk_keys=tuple(manifest["survey_walks"]),
@@ -207,6 +210,16 @@ def load_site(folder: Path | str) -> Site:
         )
     except (LookupError, TypeError, ValueError, AttributeError, ShapelyError) as error:
         raise IndoorLocError(f"{folder}: the site is damaged ({error!r}); build it again") from error
+
+
+def as_mapping(values: Any) -> Any:
+    """Named tuples, also within each other, as YAML and JSON can hold them."""
+    return dict(zip(values._fields, map(as_mapping, values), strict=True)) if hasattr(values, "_fields") else values
+
+
+def _calibration(values: dict[str, Any]) -> RadioCalibration:
+    parts = {"smoothing": Smoothing, "weights": Weights, "shared_errors": SharedErrors}
+    return RadioCalibration(**values | {name: kind(**values.get(name, {})) for name, kind in parts.items()})
 
 
 def load_build_inputs(folder: Path) -> BuildInputs | None:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from indoor_loc.events import Array, FloorEstimate, Likelihood, Location, Pose, Step
+from indoor_loc.site.calibration import CovarianceInflation, RadioCalibration
 from indoor_loc.site.magnetic_map import MagneticMap
 from indoor_loc.site.map_prior import MapPrior
 from indoor_loc.site.mesh import Mesh, build_mesh
@@ -18,23 +18,12 @@ from indoor_loc.site.step_model import StepModel
 from indoor_loc.site.survey_steps import SurveySteps
 from indoor_loc.site.walk_store import NO_WALKS, WalkStore
 from indoor_loc.support.errors import IndoorLocError
-from indoor_loc.support.settings import FilterSettings, SiteSettings
+from indoor_loc.support.settings import FROM_SITE, FilterSettings, SiteSettings
 
-FORMAT_VERSION = 2
-
-
-class CovarianceInflation(NamedTuple):
-    """Scales and pads a pose's covariance, so that its ellipse holds the ground truth as often as it claims."""
-
-    factor: float = 1.0
-    added_m2: float = 0.0  # in each direction
-
-    def applied(self, pose: Pose) -> Pose:
-        xx, xy, yy = self.factor * pose.cov_xx, self.factor * pose.cov_xy, self.factor * pose.cov_yy
-        return Pose(*pose[:6], xx + self.added_m2, xy, yy + self.added_m2)
+FORMAT_VERSION = 3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Site:
     plan: Plan
     mesh: Mesh  # of the floors; `stairs.joined` adds the flights
@@ -49,6 +38,7 @@ class Site:
     magnetic: MagneticMap
     radio_errors_db: dict[str, dict[str, float]]  # of each model, on survey walks that were held out
     step_model: StepModel
+    calibrations: dict[str, RadioCalibration]  # for `wifi` and `ble`
     inflations: dict[str, CovarianceInflation]  # for `live` and `smoothed` poses; empty if the survey was too small
     settings: SiteSettings  # that it was built with
     walk_keys: tuple[str, ...]  # by which a survey walk is recognised again
@@ -84,8 +74,20 @@ class Site:
     def floor_estimate(self, t: float, level: int, confidence: float = 1.0, offset_m: float = 0.0) -> FloorEstimate:
         return FloorEstimate(t, self.hash, self.plan.floors[level].name, level, confidence, offset_m)
 
-    def inflation(self, kind: str, is_wanted: bool) -> CovarianceInflation:
-        return self.inflations.get(kind, CovarianceInflation()) if is_wanted else CovarianceInflation()
+    def calibration(self, source: str) -> RadioCalibration:
+        """A source that the survey lacks gets the defaults."""
+        return self.calibrations.get(source, RadioCalibration())
+
+    def survey_and_map(self, source: str) -> tuple[Fingerprints, RadioMap]:
+        return (self.beacons, self.beacon_radio) if source == "ble" else (self.fingerprints, self.radio)
+
+    def inflation(self, kind: str, settings: FilterSettings) -> CovarianceInflation:
+        """`kind` is `live` or `smoothed`. It was fitted for the particles on the mesh, and suits no other filter."""
+        is_wanted = settings.calibrated_ellipse and settings.kind == "mesh" and kind in self.inflations
+        inflation = self.inflations[kind] if is_wanted else CovarianceInflation()
+        if settings.smallest_sigma_m == FROM_SITE:
+            return inflation
+        return inflation._replace(added_m2=inflation.factor * settings.smallest_sigma_m**2)
 
     def corrected(self, step: Step, settings: FilterSettings) -> Step:
         """Applies the step model that was fitted to the survey, unless the motion comes from elsewhere."""

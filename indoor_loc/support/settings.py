@@ -5,11 +5,24 @@ The radio, filter and floor defaults were chosen by cross-validation on survey w
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+FROM_SITE = -1.0  # leaves a setting to the site's calibration; a number, since a ROS parameter has one type
 
 
 def setting(default: Any, lowest: float, highest: float, description: str) -> Any:
     return Field(default, ge=lowest, le=highest, description=description)
+
+
+def calibrated(lowest: float, highest: float, description: str) -> Any:
+    """A setting that the site supplies, unless the user sets it."""
+    description += f" {FROM_SITE:g} leaves it to the site."
+    return Field(FROM_SITE, ge=FROM_SITE, le=highest, description=description, json_schema_extra={"lowest": lowest})
+
+
+def given_or(value: float, otherwise: float) -> float:
+    """The value of a calibrated setting."""
+    return otherwise if value == FROM_SITE else value
 
 
 def choice(default: Any, description: str) -> Any:
@@ -18,6 +31,14 @@ def choice(default: Any, description: str) -> Any:
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*")
+    @classmethod
+    def _check_lowest(cls, value: Any, info: ValidationInfo) -> Any:
+        extra: Any = cls.model_fields[info.field_name or ""].json_schema_extra
+        if extra and value != FROM_SITE and value < extra["lowest"]:
+            raise ValueError(f"it should be at least {extra['lowest']:g}, or {FROM_SITE:g}")
+        return value
 
 
 class PdrSettings(Section):
@@ -65,8 +86,9 @@ RadioModel = Literal[
 
 class WifiSettings(Section):
     model: RadioModel = choice("residual", "Which of the site's radio models gives the expected strengths.")
-    score: Literal["learned", "cosine", "gaussian", "neighbours"] = choice(
-        "learned", "A network that refines the cosine, the cosine alone, a Gaussian per reading, or the nearest scans."
+    score: Literal["map", "learned", "cosine", "gaussian", "neighbours"] = choice(
+        "map",
+        "The calibrated radio model, the network alone, the cosine, a Gaussian per reading, or the nearest scans.",
     )
     neighbours: int = setting(5, 1, 100, "How many of the survey's scans are neighbours.")
     neighbour_sigma_m: float = setting(5.0, 0.5, 100, "Standard deviation of the Gaussian around each, m.")
@@ -75,7 +97,7 @@ class WifiSettings(Section):
     )
     average_neighbours: bool = choice(False, "One Gaussian around the neighbours' weighted mean, not one around each.")
     oldest_reading_s: float = setting(10.0, 0.1, 600, "Readings last seen longer ago than this are ignored, s.")
-    sharpness: float = setting(40.0, 0.01, 1000, "Weight of the cosine or the network; higher trusts the map more.")
+    sharpness: float = calibrated(0.01, 1000, "Weight of a scan; higher trusts the map more, and 40 is usual.")
     loudness_weight: float = setting(
         0.03, 0, 10, "With the cosine, how much the scan's overall signal strength counts."
     )
@@ -92,8 +114,8 @@ class WifiSettings(Section):
 
 
 class BleSettings(Section):
-    score: Literal["map", "neighbours"] = choice("map", "The beacons' maps, or the survey's nearest scans.")
-    sharpness: float = setting(0.05, 0, 10, "Weight of the maps; 0 ignores beacons altogether.")
+    score: Literal["map", "neighbours"] = choice("map", "The calibrated radio model, or the survey's nearest scans.")
+    sharpness: float = calibrated(0, 10, "Weight of the maps; 0.05 is usual, and 0 ignores beacons altogether.")
     neighbours: int = setting(5, 1, 100, "How many of the survey's scans are neighbours.")
     neighbour_sigma_m: float = setting(7.0, 0.5, 100, "Standard deviation of the Gaussian around each, m.")
     neighbour_distance: Literal["sorensen", "squared"] = choice(
@@ -139,7 +161,7 @@ class FilterSettings(Section):
     place_weight: float = setting(0.5, 0, 10, "Weight at each step of the map prior on the distance from walls.")
     direction_weight: float = setting(0.15, 0, 10, "Weight at each step of the map prior on walking along walls.")
     magnetic_weight: float = setting(0.6, 0, 10, "Weight at each step of the magnetic likelihood, for a perfect map.")
-    shared_error_m: float = setting(20.0, 0, 1000, "Distance over which a source's scans share their errors, m.")
+    shared_error_m: float = calibrated(0, 1000, "Distance over which a source's scans share their errors, m.")
     lost_probability: float = setting(1e-3, 0, 0.5, "Chance at each scan that the walker is somewhere else entirely.")
     random_redraw: float = setting(0.0, 0, 1, "Chance at each step that a particle is put anywhere in the building.")
     divergence_reach: bool = choice(False, "Redraw blocked particles further as the cloud and the Wi-Fi disagree.")
@@ -157,7 +179,7 @@ class FilterSettings(Section):
     kde_bandwidth_m: float = setting(1.0, 0.1, 50, "Standard deviation of the density's kernel, m.")
     cluster_radius_m: float = setting(0.6, 0.05, 50, "Neighbourhood of DBSCAN, m.")
     tail_length: int = setting(150, 24, 100_000, "Steps and scans over which backtracking corrects the past.")
-    smallest_sigma_m: float = setting(1.5, 0.01, 100, "Added to the particles' spread for errors they all share, m.")
+    smallest_sigma_m: float = calibrated(0.01, 100, "Added to the particles' spread for errors they all share, m.")
     tracking_sigma_m: float = setting(12.0, 0.1, 1000, "The status is `tracking` below this standard deviation, m.")
     calibrated_ellipse: bool = choice(True, "Mesh: apply the covariance inflation fitted on held-out survey walks.")
     step_factor: float = setting(1.0, 0.1, 2, "Grid and graph: factor on the length of each step.")
@@ -182,7 +204,7 @@ class RouteSettings(Section):
 
 
 class SiteSettings(Section):
-    point_spacing_m: float = setting(1.5, 0.25, 20, "Distance between the sample points of a likelihood, m.")
+    point_spacing_m: float = calibrated(0.25, 20, "Distance between the sample points of a likelihood, m.")
     storey_height_m: float = setting(4.5, 1, 50, "Floor height where neither plan nor survey gives one, m.")
     track_margin_m: float = setting(2.5, 0.3, 50, "With no plan, how far from the survey's tracks is walkable, m.")
     unsurveyed_margin_m: float = setting(12.0, 0, 100, "With no plan, how much further a walker may be, m.")
@@ -190,11 +212,11 @@ class SiteSettings(Section):
     drop_transient: bool = choice(True, "Leave out hotspots, and networks that moved or vanished during the survey.")
     solver: Literal["least_squares", "genetic"] = choice("least_squares", "How Ebner's fits find unknown positions.")
     region_size_m: float = setting(40.0, 5, 1000, "Side of the square radio regions, where the plan draws none, m.")
-    beacon_window_s: float = setting(2.0, 0.1, 60, "Beacon advertisements of this long make one scan, s.")
-    calibrate_ellipse: bool = choice(True, "Fit the covariance inflation; it takes a third of a build.")
-    residual_length_m: float = setting(20.0, 0.5, 100, "Distance over which the radio model's errors correlate, m.")
+    beacon_window_s: float = calibrated(0.1, 60, "Beacon advertisements of this long make one scan, s.")
+    calibrate_ellipse: bool = choice(True, "Fit the covariance inflation on held-out survey walks.")
+    residual_length_m: float = calibrated(0.5, 100, "Distance over which the radio model's errors correlate, m.")
     residual_across_floors: float = setting(0.5, 0, 0.95, "Correlation of those errors on neighbouring floors.")
-    residual_noise: float = setting(0.6, 0.01, 100, "Variance of one scan's noise, relative to the model's error.")
+    residual_noise: float = calibrated(0.01, 100, "Variance of one scan's noise, relative to the model's error.")
 
 
 class Settings(Section):

@@ -45,7 +45,7 @@ def _smooth_segment(
     timed = [item for item in evidence if not isinstance(item, StartPose)]
     earlier = [item for item in timed if isinstance(item, Step) and item.t <= path[0].t and not stage.wheels]
     whole = [*_reckoned_back(site, path[0], earlier, timed[0].t), *path, path[-1]._replace(t=timed[-1].t)]
-    return _resampled(whole, site.heights_m.tolist())
+    return _resampled(whole, site.heights_m.tolist(), {item.t for item in timed if isinstance(item, Step)})
 
 
 def _backdate_vertical_movements(evidence: list[Input]) -> list[Input]:
@@ -104,15 +104,16 @@ def _reckoned_back(site: Site, first: Pose, steps: list[Step], start_t: float) -
     return [first._replace(t=min(start_t, first.t), x=position.real, y=position.imag), *reversed(poses)]
 
 
-def _resampled(path: list[Pose], floor_heights_m: list[float]) -> list[Pose]:
-    """Spaces the poses evenly in time, with each change of position spread over the step that made it."""
+def _resampled(path: list[Pose], floor_heights_m: list[float], step_times: set[float]) -> list[Pose]:
+    """Spaces the poses evenly in time, with each change of position spread over the step or the ride that made it."""
     rows: list[Pose] = []
     for before, after in pairwise(path):
         gap_s = after.t - before.t
+        moving_s = min(gap_s, _STEP_S) if after.t in step_times else gap_s
         if not rows or gap_s > LONGEST_FILLED_SILENCE_S:
             rows.append(after if rows else before)
         while (t := rows[-1].t + _ROW_PERIOD_S) <= after.t:
-            ahead = min((after.t - t) / min(gap_s, _STEP_S), 1.0) if gap_s > 0 else 0.0
+            ahead = min((after.t - t) / moving_s, 1.0) if gap_s > 0 else 0.0
             x, y = after.x + ahead * (before.x - after.x), after.y + ahead * (before.y - after.y)
             nearer, is_jump = before if ahead > 0.5 else after, {before.z, after.z} <= {*floor_heights_m}
             z = nearer.z if is_jump else after.z + (after.t - t) / (gap_s or 1.0) * (before.z - after.z)

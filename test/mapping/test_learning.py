@@ -16,7 +16,7 @@ from indoor_loc.evaluation.simulation.samples import survey_routes
 from indoor_loc.events import Pose, Step, Waypoint
 from indoor_loc.formats.plans.reader import read_plan
 from indoor_loc.mapping.builder import assemble_site
-from indoor_loc.mapping.ellipse import fit_inflation
+from indoor_loc.mapping.calibration.ellipse import fit_inflation
 from indoor_loc.mapping.magnetic_map import learn_magnetic_map
 from indoor_loc.mapping.map_prior import learn_map_prior
 from indoor_loc.mapping.step_model import fit_step_model

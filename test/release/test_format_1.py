@@ -56,7 +56,7 @@ def test_the_site_keeps_every_byte_of_its_radio_maps(group):
         assert radio.audible_on(level, site.points).tolist() == transmitters[levels == level].tolist()
         floors.append(radio.at(transmitters[levels == level], np.flatnonzero(site.points.levels == level)))
     assert np.array_equal(np.concatenate(floors, axis=None), strengths)
-    assert np.array_equal(radio.uncertainty, uncertainty)
+    assert np.array_equal(radio.uncertainty[: len(uncertainty)], uncertainty)  # beacons had none
 
 
 def test_the_site_keeps_its_floors_connectors_and_hash():

@@ -21,7 +21,8 @@ def test_the_site_locates_the_bag_with_every_method(cli, tmp_path, method):
 
 def test_the_site_opens_whole(tmp_path):
     save_site(site := load_site(SITE), tmp_path / "copy")
-    for path in SITE.rglob("*.npy"):
+    # An array that this format left empty is filled in as the site opens.
+    for path in (path for path in SITE.rglob("*.npy") if np.load(path).size):
         assert np.load(tmp_path / "copy" / path.relative_to(SITE)).tobytes() == np.load(path).tobytes(), path
     assert site.plan.floors[0].surroundings.area > 5 * site.plan.floors[0].walkable.area
     assert np.ptp(site.stairs.corners[..., 2]) == pytest.approx(3.6, abs=0.3)

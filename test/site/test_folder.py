@@ -52,7 +52,7 @@ def test_a_folder_that_is_not_a_site_is_never_replaced(site, tmp_path):
             lambda data: data[:-4] + b"\7\7\7\7",
             "neighbours.npy: this array is missing or damaged",
         ),
-        ("site.yaml", lambda data: data.replace(b"indoor_loc_site: 2", b"indoor_loc_site: 99"), "newer release"),
+        ("site.yaml", lambda data: data.replace(b"indoor_loc_site: 3", b"indoor_loc_site: 99"), "newer release"),
         ("site.yaml", lambda data: data[:60], "the site is damaged"),
         ("geometry.geojson", lambda data: data[:500], "cut off"),
     ],

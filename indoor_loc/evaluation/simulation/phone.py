@@ -1,4 +1,4 @@
-"""Simulates the raw signals of a walker's phone and of a wheeled robot, with noise and bias."""
+"""Simulates the raw signals of a phone, a tag and a wheeled robot, with noise and bias."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from indoor_loc.evaluation.simulation import building
 from indoor_loc.evaluation.simulation.carrying import Carrying, carried
-from indoor_loc.evaluation.simulation.radio import simulate_scans
+from indoor_loc.evaluation.simulation.radio import simulate_adverts, simulate_scans
 from indoor_loc.evaluation.simulation.route import Route
 from indoor_loc.events import GRAVITY_M_S2, Array, Waypoint
 from indoor_loc.support.recording import Recording, Series
@@ -24,14 +24,15 @@ def simulate(
     rate_hz: float = 50.0,
     truth_period_s: float | None = None,
     carrying: Carrying = ((0, "held"),),
+    on_wheels: bool = False,
 ) -> Recording:
-    """The ground truth holds the route's corners, or else a point every `truth_period_s`."""
+    """The ground truth holds the route's corners, or else a point every `truth_period_s`. A cart has no gait."""
     random = np.random.default_rng(seed)
     t = np.arange(1, int(route.duration_s * rate_hz)) / rate_hz
     xyz = route.at(t)
     velocity = np.gradient(xyz, t, axis=0)
     moving = np.hypot(velocity[:, 0], velocity[:, 1]) > 0.05
-    gait = gaussian_filter1d(moving.astype(float), 0.1 * rate_hz)
+    gait = gaussian_filter1d(moving.astype(float), 0.1 * rate_hz) * (not on_wheels)
     phase = 2 * np.pi * CADENCE_HZ * np.cumsum(moving) / rate_hz
 
     facing = np.arctan2(velocity[:, 1], velocity[:, 0])
@@ -63,6 +64,13 @@ def simulate(
         barometer=_barometer(route, random),
         wifi=simulate_scans(route, random),
         truth=_truth(route, truth_period_s),
+    )
+
+
+def simulate_tag(route: Route, seed: int = 0) -> Recording:
+    """A tag that hears beacons, and has no other sensor."""
+    return Recording(
+        Path("simulated"), ble=simulate_adverts(route, np.random.default_rng(seed)), truth=_truth(route, 1.0)
     )
 
 

@@ -1,11 +1,11 @@
-"""Simulates Wi-Fi scans. On purpose it uses another propagation model than those that `mapping` fits."""
+"""Simulates Wi-Fi scans and beacons. On purpose it uses another propagation model than those that `mapping` fits."""
 
 import numpy as np
 import shapely
 
 from indoor_loc.evaluation.simulation import building
 from indoor_loc.evaluation.simulation.route import Route
-from indoor_loc.events import Array, Scan
+from indoor_loc.events import Array, BleScan, Scan
 
 # These are judgements, meant to give an ordinary office and an ordinary phone.
 _WALL_LOSS_DB = {"drywall": 4.0, "concrete": 11.0}
@@ -13,6 +13,8 @@ _CEILING_LOSS_DB = 15.0
 _BREAKPOINT_M = 9.0
 _SENSITIVITY_DBM = -92.0
 _SCAN_PERIOD_S = 2.0
+_BEACON_DB = -12.0  # against an access point
+_ADVERT_PERIOD_S = 0.5
 _CACHE_S = 12.0  # how long a reading is repeated after it was last seen
 
 
@@ -53,3 +55,14 @@ def simulate_scans(route: Route, random: np.random.Generator) -> list[Scan]:
         scan = Scan(t, ids, ("simulated",) * count, rssi_dbm, frequency_mhz, last_seen)
         scans.append(scan.select(t - last_seen < _CACHE_S))
     return scans
+
+
+def simulate_adverts(route: Route, random: np.random.Generator) -> list[Scan]:
+    """A beacon hangs beside each access point. Its adverts fade more deeply, and a third of them are lost."""
+    field, count = SimulatedRadio(), len(building.ACCESS_POINTS)
+    ids, adverts = tuple(f"beacon-{number}" for number in range(count)), []
+    for t in np.arange(_ADVERT_PERIOD_S, route.duration_s, _ADVERT_PERIOD_S).tolist():
+        dbm = np.rint(field.mean_dbm(route.at(np.array([t]))[0]) + _BEACON_DB + random.normal(0, 5, count))
+        heard = (dbm > _SENSITIVITY_DBM) & (random.random(count) > 1 / 3)
+        adverts.append(BleScan._make(Scan(t, ids, ids, dbm, np.zeros(count), np.full(count, t)).select(heard)))
+    return [scan for scan in adverts if scan.ids]

@@ -8,7 +8,7 @@ import numpy as np
 from indoor_loc.events import Array
 from indoor_loc.support.config import updated
 from indoor_loc.support.errors import IndoorLocError
-from indoor_loc.support.settings import Settings
+from indoor_loc.support.settings import FROM_SITE, Settings
 
 _DEFAULT_RANGES = {  # judgements, by the kind of filter
     "mesh": (
@@ -47,7 +47,11 @@ class Space(NamedTuple):
 
     @property
     def start(self) -> Array:
-        return np.clip([(value_of(self.base, key) - low) / (high - low) for key, low, high in self.ranges], 0, 1)
+        """A setting that is left to the site starts in the middle of its range."""
+        shares = [(value_of(self.base, key) - low) / (high - low) for key, low, high in self.ranges]
+        return np.where(
+            [value_of(self.base, key) == FROM_SITE for key, _, _ in self.ranges], 0.5, np.clip(shares, 0, 1)
+        )
 
     def values_at(self, point: Array) -> dict[str, Any]:
         """Rounds to four digits, so that an optimiser's tiniest moves cost no new run."""
@@ -69,7 +73,7 @@ def value_of(settings: Settings, key: str) -> Any:
 def make_space(base: Settings, given: Sequence[str]) -> Space:
     """Parses ranges like `KEY=LOWEST:HIGHEST`. With none given, takes the few that matter most to the chosen filter."""
     usual = _DEFAULT_RANGES[base.filter.kind]
-    if base.wifi.score != "cosine":
+    if base.wifi.score in ("gaussian", "neighbours"):
         instead = "wifi.sigma_db=3:20" if base.wifi.score == "gaussian" else "wifi.neighbour_sigma_m=1:15"
         usual = tuple(instead if text.startswith("wifi.sharpness") else text for text in usual)
     if (weight := base.filter.wifi_weight) > 1:  # beyond Grottke's range, which would then not hold the start

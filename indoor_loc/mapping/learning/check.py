@@ -16,7 +16,8 @@ from indoor_loc.mapping.maps import without_walks
 from indoor_loc.mapping.survey_steps import collect_survey_steps
 from indoor_loc.mapping.survey_tracks import place_walk
 from indoor_loc.mapping.survey_walks import SurveyWalk
-from indoor_loc.site.site import CovarianceInflation, Site
+from indoor_loc.site.calibration import CovarianceInflation
+from indoor_loc.site.site import Site
 from indoor_loc.support.config import updated
 from indoor_loc.support.settings import Settings
 from indoor_loc.tracking.localizer import Pipeline

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from indoor_loc.mapping.builder import assemble_site
-from indoor_loc.mapping.ellipse import calibrate_ellipse
+from indoor_loc.mapping.builder import map_site
+from indoor_loc.mapping.calibration.calibrate import calibrate
 from indoor_loc.mapping.learning.budget import within_budget
 from indoor_loc.mapping.learning.check import Check, compare, errors_on_maps_of, walks_to_hold_out, widened
 from indoor_loc.mapping.learning.network_changes import (
@@ -25,7 +25,6 @@ from indoor_loc.mapping.learning.successors import with_successors
 from indoor_loc.mapping.stored_walks import changed_networks, pack_walks, unpack_walks
 from indoor_loc.mapping.survey_walks import SurveyWalk
 from indoor_loc.site.site import Site
-from indoor_loc.support.config import updated
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.progress import Progress, silent
 from indoor_loc.support.settings import Settings
@@ -132,18 +131,15 @@ def _kept(placement: Placement, site: Site) -> list[SurveyWalk]:
 def _assemble(old: Site, walks: list[SurveyWalk], placement: Placement, settings: Settings, progress: Progress) -> Site:
     has_plan, changed_in = bool(old.walks.has_plan[0]), placement.changed_in
     current = brought_up_to_date(walks, lay_out(walks, old), changed_in)
-    uncalibrated = updated(settings, {"site.calibrate_ellipse": False})
-    site = assemble_site(copy.deepcopy(old.plan) if has_plan else None, current, uncalibrated, progress)
+    site = map_site(copy.deepcopy(old.plan) if has_plan else None, current, settings, progress)
     # A note that differs only in its figures takes the place of the old one.
     site.plan.notes = [*{re.sub(r"\b\d+\b", "", note): note for note in old.plan.notes + site.plan.notes}.values()]
     spent = sorted({walk.key for walk in placement.walks} - {walk.key for walk in walks})
     spent_keys = [*old.walks.spent_keys.tolist(), *spent][-_MAX_SPENT_KEYS:]
-    site = replace(site, settings=old.settings, walks=pack_walks(walks, has_plan, changed_in, spent_keys))
-    if not old.settings.calibrate_ellipse:
-        return site
+    site = replace(site, inflations=old.inflations, walks=pack_walks(walks, has_plan, changed_in, spent_keys))
     # What a pinned walk borrowed is in the map already, so it is located by its own readings alone.
     pinned = [without_networks(walk, changed_since(changed_in, walk.round)) for walk in walks if walk.is_pinned]
-    return replace(site, inflations=calibrate_ellipse(site, pinned, settings, progress) or old.inflations)
+    return calibrate(site, pinned, settings, progress)
 
 
 def _check(

@@ -12,8 +12,8 @@ import scipy
 
 from indoor_loc.events import Array
 from indoor_loc.mapping.radio.references import References
+from indoor_loc.site.calibration import Smoothing
 from indoor_loc.site.sample_points import BLOCK_POINTS, halving_cut
-from indoor_loc.support.settings import SiteSettings
 
 # These are judgements, which trade time against how closely the tiles follow the solution for a whole floor.
 _TILE_PLACES = 384
@@ -27,13 +27,11 @@ _OTHER_FLOOR_M = 4.0  # a cell on the next floor counts as this much further awa
 class Tile:
     """Regression from some reference cells to some places on one floor. All transmitters share its kernel."""
 
-    def __init__(
-        self, references: References, cells: Array, places: Array, part: slice, settings: SiteSettings
-    ) -> None:
+    def __init__(self, references: References, cells: Array, places: Array, part: slice, smoothing: Smoothing) -> None:
         self.cells, self.cell_places = cells, references.places[cells]
         self.part, self.places = part, places[part]  # `part` says which of the given places these are
-        self._noise = settings.residual_noise / references.weights[cells]
-        self._settings = settings
+        self._noise = smoothing.noise / references.weights[cells]
+        self._smoothing = smoothing
 
     def regress(self, values: Array) -> Array:
         """From (n, cells) to the posterior mean as (n, places). The prior mean is zero."""
@@ -67,32 +65,32 @@ class Tile:
     def _kernel(self, places: Array) -> Array:
         """(cells, places), in LAPACK's order."""
         exponent = scipy.spatial.distance.cdist(places[:, :2], self.cell_places[:, :2]).astype(np.float32)
-        exponent *= np.float32(-1 / self._settings.residual_length_m)
+        exponent *= np.float32(-1 / self._smoothing.length_m)
         # Capped, because the tiny numbers beyond it are slow in single precision.
         kernel = np.exp(np.maximum(exponent, -20, out=exponent), out=exponent)
         levels, rows = np.unique(places[:, 3], return_inverse=True)
-        across_floors = self._settings.residual_across_floors ** np.abs(levels[:, None] - self.cell_places[:, 3])
+        across_floors = self._smoothing.across_floors ** np.abs(levels[:, None] - self.cell_places[:, 3])
         kernel *= across_floors.astype(np.float32)[rows]
         return kernel.T
 
 
-def lending_cells(references: References, level: float, settings: SiteSettings) -> Array:
+def lending_cells(references: References, level: float, smoothing: Smoothing) -> Array:
     """The floors above and below lend their references, which fills the gaps of a thin survey."""
-    return np.flatnonzero(np.abs(references.places[:, 3] - level) <= (1 if settings.residual_across_floors else 0))
+    return np.flatnonzero(np.abs(references.places[:, 3] - level) <= (1 if smoothing.across_floors else 0))
 
 
-def tiles(references: References, places: Array, settings: SiteSettings, first: int = 0) -> Iterator[Tile]:
+def tiles(references: References, places: Array, smoothing: Smoothing, first: int = 0) -> Iterator[Tile]:
     """Covers places on one floor with runs of consecutive ones, so they should be in `compact_order` from `first`."""
-    cells = lending_cells(references, places[0, 3], settings)
+    cells = lending_cells(references, places[0, 3], smoothing)
     xy, further_m = references.places[cells, :2], _OTHER_FLOOR_M * (references.places[cells, 3] != places[0, 3])
-    margin_m, pending = _MARGIN_LENGTHS * settings.residual_length_m, [slice(0, len(places))]
+    margin_m, pending = _MARGIN_LENGTHS * smoothing.length_m, [slice(0, len(places))]
     while pending:
         own = places[part := pending.pop(), :2]
         if len(own) <= _TILE_PLACES:
             near, distances_m = _nearest(xy, further_m, own, margin_m)
             is_crowded = len(near) > _MAX_CELLS and distances_m[_MAX_CELLS] < _NARROWEST_MARGIN_M
             if not is_crowded or np.ptp(own, axis=0).max() < _SMALLEST_TILE_M:
-                yield Tile(references, cells[np.sort(near[:_MAX_CELLS])], places, part, settings)
+                yield Tile(references, cells[np.sort(near[:_MAX_CELLS])], places, part, smoothing)
                 continue
         # The cut that `compact_order` made, so that each half is compact too.
         middle = part.start + (halving_cut(len(own), BLOCK_POINTS, first + part.start) or len(own) // 2)

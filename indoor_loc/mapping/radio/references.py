@@ -6,12 +6,12 @@ import numpy as np
 import scipy
 
 from indoor_loc.events import Array
+from indoor_loc.site.calibration import USUAL_SPACING_M
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.radio.log_distance import places_on
 from indoor_loc.site.radio.radio_map import SILENCE_DBM, Fingerprints
 
 MIN_DETECTIONS = 2  # a judgement: one reading alone may be a stray
-_CELL_M = 1.5  # a judgement: about two steps
 # A judgement: scans at one place share errors, so many of them are worth no more than about three.
 _SHARED_NOISE = 0.3
 
@@ -46,9 +46,10 @@ def pool(
     scans: Array | slice = slice(None),
     transmitters: Array | slice = slice(None),
     kind: str = "access_point",
+    cell_m: float = USUAL_SPACING_M,
 ) -> References:
     xy, levels = fingerprints.xy[scans], fingerprints.levels[scans]
-    keys = np.column_stack([levels, np.floor(xy / _CELL_M)]).astype(int)
+    keys = np.column_stack([levels, np.floor(xy / cell_m)]).astype(int)
     keys, cells, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
     entries = np.ones(len(xy), np.float32), (np.arange(len(xy)), cells.ravel())
     members = scipy.sparse.csr_array(entries, (len(xy), len(keys)))

@@ -28,13 +28,13 @@ def block_count(point_count: int) -> int:
 
 
 def cut_into_rows(first_point: int, transmitters: Array, *layers: Array, faintest: int = 1) -> Rows:
-    """A layer is bytes as (transmitters, consecutive points). Rows stay if their first layer reaches `faintest`."""
+    """A layer is bytes as (transmitters, consecutive points). Rows stay if their last layer reaches `faintest`."""
     first_block, skipped = divmod(first_point, BLOCK_POINTS)
     count = block_count(end := skipped + layers[0].shape[1])
     padded = np.zeros((len(layers), len(transmitters), count * BLOCK_POINTS), np.uint8)
     padded[:, :, skipped:end] = layers
     cut = padded.reshape(len(layers), len(transmitters), count, BLOCK_POINTS)
-    rows, blocks = np.nonzero(cut[0].max(axis=2) >= faintest)
+    rows, blocks = np.nonzero(cut[-1].max(axis=2) >= faintest)
     return Rows(transmitters[rows], blocks + first_block, cut[:, rows, blocks])
 
 

@@ -25,10 +25,10 @@ def predict_dbm(models: Array, places: Array) -> Array:
     return dbm
 
 
-def reach_m(models: Array, levels: Array | float) -> Array:
-    """How far each model stays above silence on that level."""
+def reach_m(models: Array, levels: Array | float, below_db: float = 0.0) -> Array:
+    """How far each model stays above silence, or above that much less, on that level."""
     at_1_m_dbm = models[..., 3] + models[..., 5] * np.abs(models[..., 6] - levels)
-    return 10 ** ((at_1_m_dbm - SILENCE_DBM) / (10 * models[..., 4]))
+    return 10 ** ((at_1_m_dbm - SILENCE_DBM + below_db) / (10 * models[..., 4]))
 
 
 @numba.njit(cache=True, fastmath=True)

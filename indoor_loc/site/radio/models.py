@@ -9,6 +9,7 @@ import shapely
 from indoor_loc.events import Array
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.radio.blocks import Rows, cut_into_rows, join_rows
+from indoor_loc.site.radio.hearing import Hearing, from_strengths, heard_layer
 from indoor_loc.site.radio.log_distance import places_on, predict_dbm
 from indoor_loc.site.radio.radio_map import SILENCE_DBM, RadioFits, RadioMap
 from indoor_loc.site.radio.wall_model import predict_with_walls
@@ -61,7 +62,7 @@ def radio_map(site: Site, model: str) -> RadioMap:
     count = site.fingerprints.transmitter_count
     rows = predicted_rows(site.plan, site.points, lambda places: predict(site.plan, site.fits, model, places, count))
     starts, blocks, (strengths,) = join_rows(rows, count)
-    return RadioMap(starts, blocks, strengths, site.radio.uncertainty)
+    return from_strengths(starts, blocks, strengths, site.radio.uncertainty, heard_layer(strengths, Hearing()))
 
 
 def predicted_rows(plan: Plan, points: SamplePoints, dbm_at: Callable[[Array], Array]) -> Iterator[Rows]:

@@ -45,16 +45,17 @@ class Fingerprints(NamedTuple):
 
 
 class RadioMap(NamedTuple):
-    """Each transmitter's strength, in the blocks of sample points where it can be heard. Elsewhere it is zero.
+    """How often and how strongly each transmitter is heard, in the blocks of sample points where it can be.
 
     Transmitter i has the rows starts[i]:starts[i + 1], sorted by block.
     """
 
     starts: Array  # (transmitters + 1,)
     blocks: Array  # (rows,): a row's first sample point is its block * BLOCK_POINTS
-    strengths: Array  # (rows, BLOCK_POINTS) bytes
+    strengths: Array  # (rows, BLOCK_POINTS) bytes: the mean strength, with a miss as 0
+    heard_strengths: Array  # likewise: the mean strength when it is heard
+    detections: Array  # likewise: 255 times the root of the probability that it is heard
     uncertainty: Array  # (points,): from 0 where the survey is dense to 1 far from it
-    heard_strengths: Array = np.zeros((0, BLOCK_POINTS), np.uint8)  # like `strengths`, without the misses; or empty
 
     @property
     def is_mapped(self) -> Array:

@@ -6,12 +6,12 @@ from abc import ABC, abstractmethod
 from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FilterSettings
-from indoor_loc.tracking.filter.correlation_discount import CorrelationDiscount
 from indoor_loc.tracking.filter.gnss import GnssFixes
+from indoor_loc.tracking.filter.shared_errors import SharedErrorDiscount
 from indoor_loc.tracking.filter.vertical_movement import VerticalMovementState
 
-_SILENT_IMU_S = 2.0  # after this long without a step or an activity, the belief spreads
-_UNSEEN_SPREAD_M = 1.8  # in one second of that; it grows as a random walk
+SILENT_IMU_S = 2.0  # after this long without a step or an activity, the belief spreads
+_UNSEEN_PERIOD_S = 0.5  # at least, between two such spreads
 LOST_AFTER_FLOOR_CHANGE = 0.2  # the probability that the position is wrong too, when the radio corrects the floor
 REMEMBERED_STEPS = 40  # enough to reach back to a late scan's time of measurement
 _SMALLEST_REDRAW = 0.02  # of the particles; fewer would not cover a likelihood
@@ -37,7 +37,7 @@ class Filter(ABC):
         self._seen_at = self._moved_at = self._pose_t = -math.inf
         self._estimate: Pose | None = None
         self.yaw_variance = 0.0
-        self.discount = CorrelationDiscount(settings.shared_error_m)
+        self.discount = SharedErrorDiscount(site, settings)
 
     @property
     @abstractmethod
@@ -86,7 +86,12 @@ class Filter(ABC):
         """Called at every report."""
 
     @abstractmethod
-    def _spread(self, t: float, sigma_m: float) -> None: ...
+    def _move_unseen(self, t: float) -> None:
+        """Brings the belief up to that time, with no word from the motion sensors."""
+
+    @abstractmethod
+    def _predicted_unseen(self, pose: Pose, t: float) -> Pose:
+        """What `_move_unseen` would do to the pose."""
 
     def on_activity(self, activity: Activity) -> Pose | None:
         self.pass_unseen_time(activity.t)
@@ -110,20 +115,15 @@ class Filter(ABC):
         return self.held_pose(t)
 
     def held_pose(self, t: float) -> Pose | None:
-        """The estimate, with its covariance inflated for the time without motion data. Asking changes nothing."""
+        """The estimate, carried on through any time without motion data. Asking changes nothing."""
         if not self.has_started:
             return None
         pose = self._estimate = self._estimate or self._estimated()
-        if sigma_m := self._unseen_spread_m(t):
-            return pose._replace(t=t, cov_xx=pose.cov_xx + sigma_m**2, cov_yy=pose.cov_yy + sigma_m**2)
-        return pose._replace(t=t)
+        return (self._predicted_unseen(pose, t) if self._is_unseen(t) else pose)._replace(t=t)
 
     def pass_unseen_time(self, t: float) -> None:
-        if self.has_started and (sigma_m := self._unseen_spread_m(t)):
-            self._spread(t, sigma_m)
+        if self.has_started and self._is_unseen(t) and t - self._moved_at > _UNSEEN_PERIOD_S:
+            self._move_unseen(t)
 
-    def _unseen_spread_m(self, t: float) -> float:
-        """While the motion sensors are silent, the walker may have gone anywhere nearby."""
-        unseen_s = t - max(self._seen_at, self._moved_at)
-        is_unseen = t - self._seen_at > _SILENT_IMU_S and 0.5 < unseen_s < math.inf
-        return _UNSEEN_SPREAD_M * math.sqrt(min(unseen_s, 600)) if is_unseen else 0.0
+    def _is_unseen(self, t: float) -> bool:
+        return t - self._seen_at > SILENT_IMU_S

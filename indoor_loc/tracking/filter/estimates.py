@@ -31,13 +31,11 @@ def geometric_median(x: Array, y: Array, weights: Array, start_x: float, start_y
     return start_x + float(at_x), start_y + float(at_y)
 
 
-def summary_pose(
-    cloud: ParticleCloud, t: float, level: int, x: Array, y: Array, weights: Array, shared_m: float
-) -> Pose:
-    """The weighted mean (Fetzer et al. 2018, equation 11), with the covariance plus a shared error. The yaw is 0."""
+def summary_pose(cloud: ParticleCloud, t: float, level: int, x: Array, y: Array, weights: Array) -> Pose:
+    """The weighted mean (Fetzer et al. 2018, equation 11), with the covariance. The yaw is 0."""
     mean_x, mean_y, xx, xy, yy = kernels.moments(x, y, weights)
     name, z = cloud.site.plan.floors[level].name, float(cloud.site.heights_m[level])
-    return Pose(t, mean_x, mean_y, z, name, 0.0, xx + shared_m**2, xy, yy + shared_m**2)
+    return Pose(t, mean_x, mean_y, z, name, 0.0, xx, xy, yy)
 
 
 def moved_to(mean: Pose, x: float, y: float) -> Pose:

@@ -38,6 +38,11 @@ class History:
             self._generations.popleft()
 
     def record(self, t: float, yaw: float, x: Array, y: Array, triangles: Array, height_m: float | None = None) -> None:
+        """A generation of the same moment is replaced."""
+        if self._generations and self._generations[-1].t == t:
+            parents = self._generations.pop().parents
+            if parents is not None:
+                self._ancestors = parents if self._ancestors is None else gathered(parents, self._ancestors)
         places = x.astype("f4"), y.astype("f4"), triangles.copy()
         self._generations.append(Generation(t, yaw, *places, height_m, self._ancestors))
         self._ancestors = None

@@ -1,4 +1,4 @@
-"""Gives each particle a log-weight at each step, from the map prior and from the magnetic map."""
+"""Gives each particle a log-weight at each step, from the map prior and the magnetic map."""
 
 import math
 from collections.abc import Callable
@@ -32,9 +32,12 @@ def map_prior_log_weights(cloud: ParticleCloud, step: Step, heading_rad: float, 
     along = _along(prior.directions, points, heading_rad, cloud.heading_offsets_rad)
     scores = _F(settings.place_weight * QUANTIZATION_STEP) * places
     scores += _F(settings.direction_weight * QUANTIZATION_STEP) * along
-    if cloud.site.plan.has_unsurveyed:  # With no plan this stands in for the walls, so every method has it.
-        scores += _F(_UNSURVEYED_WEIGHT) * np.log(gathered(cloud.site.points.areas_m2, points))
-    return scores
+    return scores + unsurveyed_log_weights(cloud, points) if cloud.site.plan.has_unsurveyed else scores
+
+
+def unsurveyed_log_weights(cloud: ParticleCloud, points: Array) -> Array:
+    """For one step. With no plan this stands in for the walls, so every method has it."""
+    return _F(_UNSURVEYED_WEIGHT) * np.log(gathered(cloud.site.points.areas_m2, points))
 
 
 def magnetic_log_weights(

@@ -44,6 +44,7 @@ class MotionModel:
         self._stated_yaw: tuple[float, float] | None = None
         self._walls = walls
         self.heading_rad = 0.0
+        self.has_lost_heading = False  # so that the next step draws the errors afresh
         self._lead_m = cloud.site.scan_lead_m if settings.use_scan_lead and settings.motion == "steps" else None
         self._mean_offset = 0j  # of the particles' headings; the more they disagree, the shorter it is
 
@@ -51,6 +52,9 @@ class MotionModel:
         """Notes the step's heading, and returns it with the site's corrections."""
         step = self._cloud.site.corrected(step, self._settings)
         self._offsets.accept(step)
+        if self.has_lost_heading:
+            self.draw_errors(np.arange(len(self._cloud)))
+        self.has_lost_heading = False
         if self._stated_yaw and not step.north_known:
             cloud, (yaw, sigma_rad) = self._cloud, self._stated_yaw
             cloud.heading_offsets_rad[:] = cloud.random.normal(yaw - step.heading_rad, sigma_rad, len(cloud))

@@ -8,7 +8,7 @@ import numpy as np
 from indoor_loc.events import Activity, Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter import kernels
-from indoor_loc.tracking.filter.base import LOST_AFTER_FLOOR_CHANGE, Filter
+from indoor_loc.tracking.filter.base import LOST_AFTER_FLOOR_CHANGE, SILENT_IMU_S, Filter
 from indoor_loc.tracking.filter.estimates import MeanEstimate, moved_to, summary_pose
 from indoor_loc.tracking.filter.floors import Floors
 from indoor_loc.tracking.filter.measurements import StepMeasurement
@@ -16,8 +16,7 @@ from indoor_loc.tracking.filter.motion import MotionModel, Walls
 from indoor_loc.tracking.filter.recovery import Recovery
 from indoor_loc.tracking.filter.smoothing import Backtracker
 from indoor_loc.tracking.filter.state import ParticleCloud
-
-_LOST_SPREAD_M = 6.0  # after a wider spread without motion data, the walker may be lost
+from indoor_loc.tracking.filter.stepless import SteplessMotion
 
 
 class Parts(NamedTuple):
@@ -34,6 +33,7 @@ class ParticleFilter(Filter):
         super().__init__(parts.cloud.site, settings)
         self.cloud, self._parts = parts.cloud, parts
         self._motion = MotionModel(self.cloud, settings, parts.walls)
+        self._stepless = SteplessMotion(self.cloud)
         self._floors = Floors(self.cloud, settings, self._vertical_movement)
         self._recovery = Recovery(self.cloud, settings, self._motion)
         self._backtracker = Backtracker(self.cloud, settings, path_length)
@@ -45,16 +45,15 @@ class ParticleFilter(Filter):
         return self._recovery.has_started
 
     def on_step(self, step: Step) -> Pose | None:
-        reckoned, step, self._seen_at = step, self._motion.accept(step), step.t
-        if not self.has_started and self._recovery.start_by_magnetic_map(step):
+        corrected, self._seen_at = self._motion.accept(step), step.t
+        self._stepless.on_step(corrected)
+        if not self.has_started and self._recovery.start_by_magnetic_map(corrected):
             self._resample(step.t)
-        if self.has_started and (length_m := self._vertical_movement.step_length_m(step)):
+        if self.has_started and (length_m := self._vertical_movement.step_length_m(corrected)):
             self._motion.walk(step.t, length_m, is_step=self._settings.motion == "steps")
-            measured = (
-                each(self.cloud, reckoned, step.heading_rad, self._settings) for each in self._parts.step_measurements
-            )
-            log_weights = sum(values for values in measured if values is not None)
-            self.cloud.weigh(np.exp(log_weights - np.max(log_weights)))
+            arguments = self.cloud, step, corrected.heading_rad, self._settings
+            measured = (measurement(*arguments) for measurement in self._parts.step_measurements)
+            self.cloud.weigh_by_logs(np.add.reduce([values for values in measured if values is not None]))
             self._floors.after_step()
             self.discount.walk(length_m)
             self._resample(step.t)
@@ -73,20 +72,31 @@ class ParticleFilter(Filter):
         if not (likelihood := self._gnss.likelihood(fix, not self.has_started)):
             return None
         self._update(likelihood)
-        if self._likelihood is None:  # nothing has confirmed the receiver yet
-            self._recovery.suspect(LOST_AFTER_FLOOR_CHANGE)
         return self.pose_at(likelihood.t)
 
     def _update(self, likelihood: Likelihood) -> None:
-        self.pass_unseen_time(likelihood.t)
-        values, weight, fit = likelihood.dense(len(self._site.points.xy)), self.discount.weight(likelihood.source), 0.0
+        cloud, is_standing, fit = self.cloud, not self._is_unseen(likelihood.t), 0.0
+        # The accelerometer takes a smooth ride for standing, so there too the evidence must decide.
+        if self.has_started and (not is_standing or self._may_be_riding(likelihood.t)):
+            self._move_without_steps(likelihood.measured_at, is_standing)
+            self._move_without_steps(likelihood.t, is_standing)
+        weight, novelty = self.discount.weight(likelihood), self.discount.novelty(likelihood.source)
+        values = novelty * likelihood.dense(len(self._site.points.xy))
         if self.has_started:
-            scanned_at = self.cloud.points_at(likelihood.measured_at, self._motion.scan_lead(likelihood))
+            self._recovery.expect(likelihood.source)
+            scanned_at = cloud.points_at(likelihood.measured_at, self._motion.scan_lead(likelihood))
             found = kernels.gathered(values, scanned_at)
-            fit = float(self.cloud.weights @ np.exp(found))
-            self.cloud.weigh(np.exp(np.float32(weight) * found))
-        self._recovery.redraw_if_lost(likelihood, values, fit, self._floors.level)
+            fit = float(cloud.weights @ np.exp(found))
+            cloud.weigh_by_logs(np.float32(weight) * found)
+        else:
+            self._stepless.t = likelihood.t
+        redrawn = self._recovery.redraw_if_lost(likelihood, values, fit, novelty, self._floors.level)
+        self._stepless.draw(redrawn, is_standing)
         self._resample(likelihood.t)
+
+    def _may_be_riding(self, t: float) -> bool:
+        is_standing = self._vertical_movement.activity.activity == "standing" and self._settings.motion == "steps"
+        return is_standing and t - self._stepless.stepped_at > SILENT_IMU_S
 
     def on_floor(self, floor: FloorEstimate) -> Pose | None:
         self._site.check_floor(floor)
@@ -105,30 +115,40 @@ class ParticleFilter(Filter):
 
     def on_start_pose(self, start: StartPose) -> None:
         self._recovery.start_at(start, self._floors.start_near(start.z), self._pose_t)
+        self.discount.forget()
+        self._stepless.t = self._pose_t
         self._resample(self._pose_t)
 
     def _follow_activity(self, activity: Activity, is_new_second: bool) -> None:
         if self._floors.follows_height(activity):
             self._floors.follow_height(activity, (self._estimate or self._estimated()).z)
             self._estimate = None
-        if activity.activity == "standing" and is_new_second and self._floors.connectors.favour_floors():
-            self._resample(activity.t)
+        if activity.activity == "standing":
+            self._stepless.on_standing()
+            if is_new_second and self._floors.connectors.favour_floors():
+                self._resample(activity.t)
 
     def _on_vertical_movement(self, t: float) -> None:
         self._floors.connectors.favour_connectors()
         if run_m := self._vertical_movement.take_escalator_run_m():
             self._motion.walk(t, run_m)
         self._floors.weigh_by_climb()
+        self._stepless.t = t
         self._resample(t)
 
-    def _spread(self, t: float, sigma_m: float) -> None:
-        self.cloud.move(*self.cloud.random.normal(0, sigma_m, (2, len(self.cloud))))
-        self.cloud.placed_at[:] = t
-        self.discount.walk(sigma_m)
-        if sigma_m > _LOST_SPREAD_M:  # walls stop so wide a spread short, and the walker may have turned
-            self._recovery.suspect(0.5 * bool(self._settings.lost_probability))
-            self._motion.draw_errors(np.arange(len(self.cloud)))
-        self._resample(t)
+    def _move_unseen(self, t: float) -> None:
+        self._move_without_steps(t, is_standing=False)
+
+    def _predicted_unseen(self, pose: Pose, t: float) -> Pose:
+        return self._stepless.predicted(pose, t, self._seen_at)
+
+    def _move_without_steps(self, t: float, is_standing: bool) -> None:
+        if not is_standing:
+            self._stepless.t = max(self._stepless.t, self._seen_at)
+            self._recovery.after_silence(t - self._seen_at, t - self._stepless.t)
+        for then in self._stepless.times_until(t):
+            self.discount.drift(self._stepless.advance(then, is_standing))
+            self._resample(then)
 
     def _resample(self, t: float) -> None:
         """Ends every change of the particles, and records them for late scans and for smoothing."""
@@ -144,11 +164,11 @@ class ParticleFilter(Filter):
 
     def _estimated(self) -> Pose:
         cloud, settings, (level, weights) = self.cloud, self._settings, self._believed()
-        mean = summary_pose(cloud, 0.0, level, cloud.x, cloud.y, weights, settings.smallest_sigma_m)
+        mean = summary_pose(cloud, 0.0, level, cloud.x, cloud.y, weights)
         x, y, weights = self._parts.estimate.position(weights, mean)
         if (z := self._floors.between_floors_m()) is None:
             z = cloud.surface.median_height_m(cloud.x, cloud.y, cloud.triangles, weights, level)
-        inflation = self._site.inflation("live", settings.calibrated_ellipse)
+        inflation = self._site.inflation("live", settings)
         return inflation.applied(moved_to(mean, x, y))._replace(z=z, yaw=self._yaw)
 
     def path(self) -> list[Pose]:

@@ -20,8 +20,7 @@ class Backtracker:
     def __init__(self, cloud: ParticleCloud, settings: FilterSettings, kept_poses: int | None) -> None:
         self._cloud = cloud
         self._tail_length = settings.tail_length
-        self._shared_m = settings.smallest_sigma_m
-        self._inflation = cloud.site.inflation("smoothed", settings.calibrated_ellipse)
+        self._inflation = cloud.site.inflation("smoothed", settings)
         self._final: deque[Pose] = deque(maxlen=kept_poses)
         self.is_wanted = kept_poses != 0
 
@@ -52,7 +51,7 @@ class Backtracker:
                     weights * (surface.levels_seen_from(level)[triangles] == level),
                 )
                 height_m = surface.median_height_m(x, y, triangles, here, level) if height_m is None else height_m
-                pose = summary_pose(self._cloud, generation.t, level, x, y, here, self._shared_m)
+                pose = summary_pose(self._cloud, generation.t, level, x, y, here)
                 pose = moved_to(pose, *geometric_median(x, y, here, pose.x, pose.y))
                 poses.append(self._inflation.applied(pose)._replace(z=height_m, yaw=generation.yaw))
         return poses[::-1]

@@ -40,6 +40,7 @@ class ParticleCloud:
         self._noise = _noise_table(count)
         self.placed_at = np.full(count, -np.inf)  # a particle has no past of its own before this
         self.weights = np.full(count, 1 / count)
+        self.extras: dict[str, Array] = {}  # further state with a value for each particle, which resampling carries
         self.history = History()
 
     def __len__(self) -> int:
@@ -139,6 +140,9 @@ class ParticleCloud:
         """Returns the mean factor. Evidence that rules out every particle is ignored."""
         return kernels.weigh(self.weights, factors.astype(np.float32, copy=False))
 
+    def weigh_by_logs(self, log_weights: Array) -> None:
+        self.weigh(np.exp(log_weights - log_weights.max()))
+
     def wall_between(self, chosen: Array, x: float, y: float) -> Array:
         from_x, from_y, triangles = self.x[chosen], self.y[chosen], self.triangles[chosen]
         return raycast.move(self._lines, self._neighbours, from_x, from_y, triangles, x - from_x, y - from_y) > 0
@@ -160,5 +164,6 @@ class ParticleCloud:
         """Makes those particles the whole set, with equal weights."""
         state = kernels.survivors(drawn, self.x, self.y, self.triangles, self.placed_at, self.errors)
         self.x, self.y, self.triangles, self.placed_at, self.errors = state
+        self.extras = {name: values[drawn] for name, values in self.extras.items()}
         self.weights = np.full(len(drawn), 1 / len(drawn))
         self.history.resampled(drawn)

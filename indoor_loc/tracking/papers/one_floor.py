@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from indoor_loc.events import Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
+from indoor_loc.site.calibration import CovarianceInflation
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter.base import REMEMBERED_STEPS, Filter
 
 _STEP_VARIANCE_M2 = 0.4  # more than one step's own, because successive steps share their heading error
+_UNSEEN_M2_S = 3.2  # the growth of the variance while the motion sensors are silent, as a random walk
 
 
 class _TrailEntry(NamedTuple):
@@ -149,17 +151,25 @@ class OneFloorFilter(Filter):
     def _walked_since(self, t: float) -> complex:
         return sum((move for moved_at, move in self._moves if moved_at > t), 0j)
 
-    def _spread(self, t: float, sigma_m: float) -> None:
-        x, y, xx, _, yy = self._position()
-        self._begin((x, y, math.sqrt((xx + yy) / 2 + sigma_m**2)))
-        self._changed(t, 0, sigma_m**2)
+    def _move_unseen(self, t: float) -> None:
+        if added_m2 := self._unseen_m2(t):
+            x, y, xx, _, yy = self._position()
+            self._begin((x, y, math.sqrt((xx + yy) / 2 + added_m2)))
+            self._changed(t, 0, added_m2)
+
+    def _predicted_unseen(self, pose: Pose, t: float) -> Pose:
+        return CovarianceInflation(1.0, self._unseen_m2(t)).applied(pose)
+
+    def _unseen_m2(self, t: float) -> float:
+        unseen_s = t - max(self._seen_at, self._moved_at)
+        return _UNSEEN_M2_S * min(max(unseen_s, 0), 600) if math.isfinite(unseen_s) else 0.0
 
     def _changed(self, t: float, move: complex, variance_m2: float) -> None:
         self._moved_at, self._estimate = t, self._estimated()
         self._trail.append(_TrailEntry(self._estimate._replace(t=t), move, variance_m2))
 
     def _estimated(self) -> Pose:
-        (x, y, xx, xy, yy), shared_m2 = self._position(), self._settings.smallest_sigma_m**2
+        (x, y, xx, xy, yy), shared_m2 = self._position(), self._site.inflation("live", self._settings).added_m2
         z, name = float(self._site.heights_m[self._level]), self._site.plan.floors[self._level].name
         return Pose(0.0, x, y, z, name, self._heading_rad, xx + shared_m2, xy, yy + shared_m2)
 

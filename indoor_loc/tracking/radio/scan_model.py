@@ -122,7 +122,7 @@ def _sums(
             row, own = start + np.searchsorted(blocks[start:stop], block), sums[slot]
             if row < stop and blocks[row] == block:
                 for point in range(len(expected)):
-                    expected[point] = heard_strengths[row, point]
+                    expected[point] = heard_strengths[row, point] or FAINTEST_HEARD_DB
                     own[4, point] += weight * _LOG_STRENGTHS[strengths[row, point]]
             else:
                 expected[:] = FAINTEST_HEARD_DB

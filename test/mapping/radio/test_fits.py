@@ -10,7 +10,8 @@ from indoor_loc.formats.plans.reader import read_plan
 from indoor_loc.mapping.radio.fitting import Fitter
 from indoor_loc.mapping.radio.models import fit_models
 from indoor_loc.mapping.radio.references import pool
-from indoor_loc.mapping.radio.residual import predict_with_residual
+from indoor_loc.mapping.radio.residual import ResidualModel
+from indoor_loc.site.calibration import Smoothing
 from indoor_loc.site.radio.log_distance import places_on
 from indoor_loc.site.radio.models import predict
 from indoor_loc.site.radio.radio_map import Fingerprints
@@ -88,7 +89,7 @@ def test_the_residual_learns_a_shadow_that_the_model_cannot(tmp_path):
 
     plan, references = survey(tmp_path, [truth(XY, LEVELS)])
     models, probes = Fitter(plan, references, SiteSettings()).with_silence(), np.array([(45.0, 50), (15, 50)])
-    dbm = predict_with_residual(models, references, places_on(plan, 1, probes), SiteSettings())
+    dbm = np.multiply(*ResidualModel(models, references, Smoothing()).at(places_on(plan, 1, probes))) - 100
     assert dbm[0] == pytest.approx(truth(probes, np.ones(2)), abs=2.5)
 
 

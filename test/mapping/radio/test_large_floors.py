@@ -13,6 +13,7 @@ from indoor_loc.mapping.radio.fitting import Fitter
 from indoor_loc.mapping.radio.gaussian_process import tiles
 from indoor_loc.mapping.radio.maps import build_beacon_map
 from indoor_loc.mapping.radio.references import pool
+from indoor_loc.site.calibration import Smoothing
 from indoor_loc.site.mesh import build_mesh
 from indoor_loc.site.radio.log_distance import places_on
 from indoor_loc.site.radio.radio_map import Fingerprints
@@ -50,7 +51,7 @@ def test_tiles_agree_with_the_solution_for_the_whole_floor(tmp_path):
         return np.exp(-cdist(cells[:, :2], others[:, :2]) / 20) * 0.5 ** cdist(cells[:, 3:], others[:, 3:])
 
     weights = np.linalg.solve(kernel(cells) + np.diag(0.6 / references.weights), kernel(places))
-    found = list(tiles(references, places, SETTINGS))
+    found = list(tiles(references, places, Smoothing()))
     assert max(len(tile.cells) for tile in found) < len(cells) / 2
     means = np.concatenate([tile.regress(values[None, tile.cells])[0] for tile in found])
     assert means == pytest.approx(values @ weights, abs=0.3)
@@ -63,7 +64,7 @@ def test_a_dense_survey_keeps_its_small_cells_and_every_tile_has_its_own(tmp_pat
     references = pool(plan, scans_of(xy, np.zeros(2500, int), np.full((2500, 1), -50.0)))
     assert len(references.places) == 2500
     probes = xy[::9]  # as with a wide `point_spacing_m`
-    for tile in tiles(references, places_on(plan, 0, probes[compact_order(probes, 64)]), SETTINGS):
+    for tile in tiles(references, places_on(plan, 0, probes[compact_order(probes, 64)]), Smoothing()):
         assert set(np.flatnonzero(cdist(xy, tile.places[:, :2]).min(axis=1) < 5)) <= set(tile.cells)
         assert len(tile.cells) <= 1000
 
@@ -87,7 +88,7 @@ def test_a_floor_four_times_as_long_takes_about_four_times_the_room(tmp_path):
         sources = np.column_stack([np.arange(0, length_m, 5), np.full(length_m // 5, 6)])
         scans = scans_of(xy, np.zeros(length_m, int), signal_dbm(xy, sources))
         tracemalloc.start()
-        radio = build_beacon_map(plan, scans, points, SETTINGS)
+        radio = build_beacon_map(plan, scans, points, SETTINGS, Smoothing())
         peak_bytes = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         planted = np.maximum(signal_dbm(points.xy, sources[::20]).T + 100, 0)

@@ -12,16 +12,16 @@ def test_a_map_that_is_packed_in_pieces_holds_the_table_and_nothing_of_its_silen
     table[0, 90:130], table[1, 999], table[3, ::500] = np.arange(1, 41), 7, 9
     pieces = [cut_into_rows(start, np.arange(4), table[:, start:stop]) for start, stop in ((100, 1000), (0, 100))]
     starts, blocks, (strengths,) = join_rows(pieces, 4)
-    radio = RadioMap(starts, blocks, strengths, np.zeros(0))
+    radio = RadioMap(starts, blocks, strengths, strengths, strengths, np.zeros(0))
     points = np.random.default_rng(0).permutation(1000)
     assert np.array_equal(radio.at(np.arange(4), points), table[:, points])
     assert (blocks.tolist(), radio.is_mapped.tolist()) == ([1, 2, 15, 0, 7], [True, True, False, True])
 
 
-def test_a_second_layer_follows_the_blocks_of_the_first():
-    first, second = np.repeat([[0, 5]], 64, axis=1), np.full((1, 128), 3)
+def test_the_last_layer_decides_which_blocks_are_kept():
+    first, second = np.full((1, 128), 3), np.repeat([[0, 5]], 64, axis=1)
     _, blocks, layers = join_rows([cut_into_rows(0, np.arange(1), first, second)], 1)
-    assert (blocks.tolist(), layers[:, 0, 0].tolist()) == ([1], [5, 3])
+    assert (blocks.tolist(), layers[:, 0, 0].tolist()) == ([1], [3, 5])
 
 
 def test_the_points_of_a_block_lie_together():

@@ -1,6 +1,7 @@
 """The particle filter on the navigation mesh."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from shapely import box
 
 from helpers import feature, likelihood_at, site_from
 from indoor_loc.events import Activity, Fix, FloorEstimate, StartPose, Step
+from indoor_loc.site.calibration import RadioCalibration
 from indoor_loc.site.likelihood import likelihood_from
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter.factory import particle_filter
@@ -53,13 +55,14 @@ def test_late_evidence_applies_to_where_the_walker_was(hall):
     assert pose.x == pytest.approx(47, abs=0.7)
 
 
-def test_scans_on_one_spot_count_as_the_root_of_their_number(hall):
-    for shared_error_m, counted in ((20, 5), (0, 25)):
-        tracker = particle_filter(hall, FilterSettings(shared_error_m=shared_error_m, smallest_sigma_m=0.01))
-        for scan in range(25):
-            tracker.on_activity(Activity(scan, "standing", 0.0))
-            pose = tracker.on_likelihood(likelihood_at(hall, scan + 0.5, 0, 50, 20, sigma_m=8))
-        assert pose.cov_xx == pytest.approx(8**2 / counted, rel=0.2)
+@pytest.mark.parametrize(("shared_error_m", "least", "most"), [(20, 4.5, 7.5), (0, 20, 30)])
+def test_scans_on_one_spot_count_as_about_the_root_of_their_number(hall, shared_error_m, least, most):
+    tracker = particle_filter(hall, FilterSettings(shared_error_m=shared_error_m, smallest_sigma_m=0.01))
+    tracker.on_step(Step(-3.0, 0.7, 0.0))
+    for scan in range(25):
+        tracker.on_activity(Activity(scan / 10, "standing", 0.0))
+        pose = tracker.on_likelihood(likelihood_at(hall, scan / 10 + 0.05, 0, 50, 20, sigma_m=8))
+    assert least < 8**2 / pose.cov_xx < most
 
 
 def test_a_scan_that_points_to_another_floor_strews_no_particles_over_this_one(hall):
@@ -205,3 +208,24 @@ def test_the_tail_and_the_path_stay_bounded(hall):
     assert len(tracker.cloud.history) <= 40
     assert len(times) <= 140
     assert (times[-1], set(np.diff(times))) == (500, {0.5})
+
+
+def test_a_weak_first_fix_gives_way_to_a_better_second_one(hall):
+    tracker = particle_filter(hall, FilterSettings())
+    for t in (0.0, 0.1, 0.2):  # sure enough to leave no particle at the truth
+        tracker.on_likelihood(likelihood_at(hall, t, 0, 30, 20, sigma_m=7)._replace(source="ble"))
+    pose = tracker.on_likelihood(likelihood_at(hall, 0.3, 0, 48, 20, sigma_m=3)._replace(source="wifi"))
+    assert pose.x > 45  # their product peaks at 43
+
+
+def test_a_radio_that_adds_nothing_beside_the_other_counts_only_without_it(hall):
+    site = replace(hall, calibrations={"ble": RadioCalibration(beside_other=0.0)})
+
+    def x_after_beacons(wifi_t):
+        tracker = particle_filter(site, FilterSettings())
+        tracker.on_likelihood(likelihood_at(site, wifi_t, 0, 50, 20, sigma_m=4)._replace(source="wifi"))
+        tracker.on_step(Step(0.0, 0.0, 0.0))
+        return tracker.on_likelihood(likelihood_at(site, 0.1, 0, 58, 20, sigma_m=4)._replace(source="ble")).x
+
+    assert x_after_beacons(-0.1) == pytest.approx(50, abs=0.4)
+    assert x_after_beacons(-600.0) > 53

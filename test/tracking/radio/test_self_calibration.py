@@ -31,7 +31,7 @@ def test_another_phones_bias_is_found_within_a_few_scans(site, offset_db):
     wifi, found_db = WifiLikelihood(site, SETTINGS), []
     for _, scan in corridor_scans(offset_db):
         wifi.on_scan(scan)
-        found_db.append(wifi.phone_bias.db)
+        found_db.append(wifi.receiver.offset_db)
     assert found_db[5] == pytest.approx(offset_db, abs=3)
     assert found_db[-1] == pytest.approx(offset_db, abs=1.5)
 
@@ -71,7 +71,7 @@ def test_calibration_lowers_the_error_on_the_survey(site, model):
 def test_a_scan_that_is_like_none_of_the_surveys_says_nothing_of_the_phone(site):
     wifi, (_, scan) = WifiLikelihood(site, SETTINGS), next(corridor_scans(-20))
     assert wifi.on_scan(scan.select(np.arange(len(scan.ids)) == 0)) is not None
-    assert wifi.phone_bias.db == 0
+    assert wifi.receiver.offset_db == 0
 
 
 def test_an_access_point_that_a_floors_survey_never_heard_is_not_expected_there(site):

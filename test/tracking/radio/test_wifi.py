@@ -12,7 +12,7 @@ from indoor_loc.events import Scan
 from indoor_loc.site.radio.models import radio_map
 from indoor_loc.support.config import load_settings
 from indoor_loc.support.settings import RadioModel, WifiSettings
-from indoor_loc.tracking.radio.scoring import Scorer
+from indoor_loc.tracking.papers.ebner.gaussian import Gaussians
 from indoor_loc.tracking.radio.wifi import WifiLikelihood, scan_quality
 
 
@@ -79,7 +79,7 @@ def test_the_gaussian_methods_allow_for_a_phone_that_reads_lower(site, method):
     for t in range(60):
         scan = scan_at(10 + t / 2, 9, 1, t=2.0 * t + 2)
         likelihood = wifi.on_scan(scan._replace(rssi_dbm=scan.rssi_dbm - 7))
-    assert wifi.phone_offset.db == pytest.approx(-7, abs=2.5)
+    assert wifi.receiver.offset_db == pytest.approx(-7, abs=2.5)
     assert likelihood.quality == pytest.approx(scan_quality(scan.rssi_dbm, load_settings(method).wifi), abs=0.2)
 
 
@@ -89,7 +89,7 @@ def test_on_stairs_the_mean_of_both_floors_models_is_expected(site):
     below, above = (site.points.nearest(level, np.array([1.6]), np.array([13.0])) for level in (0, 1))
     mean_dbm = (radio.at(every, below)[:, 0] / 2 + radio.at(every, above)[:, 0] / 2) - 100
     blended, plain = (
-        Scorer(site, radio, settings.model_copy(update={"blend_on_stairs": on})).score(every, mean_dbm, every)
+        Gaussians(site, radio, settings.model_copy(update={"blend_on_stairs": on})).score(every, mean_dbm)
         for on in (True, False)
     )
     assert (blended.argmax(), blended.max()) == (below[0], pytest.approx(0, abs=0.02))
@@ -110,7 +110,7 @@ def test_an_unknown_phones_offset_is_learned(site):
         wifi = WifiLikelihood(site, WifiSettings())
         for t in range(80):
             wifi.on_scan(scan_at(3 + t % 40, 9, t // 40, t=t + 1.0, offset_db=offset_db))
-        return wifi.phone_offset.db
+        return wifi.receiver.offset_db
 
     assert learned_db(-8) - learned_db(0) == pytest.approx(-8, abs=1.5)
 

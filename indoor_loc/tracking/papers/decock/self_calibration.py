@@ -91,9 +91,12 @@ def _by_block(values: Array) -> Array:
 
 def _shifted(radio: RadioMap, by_db: Array) -> RadioMap:
     """Where the map has a transmitter out of reach, it stays so."""
-    strengths = (np.rint(radio.strengths + by_db).clip(0, 100) * (radio.strengths > 0)).astype(np.uint8)
-    strengths.flags.writeable = False  # as when memory-mapped, so that the kernels compile once
-    return radio._replace(strengths=strengths)
+    strengths, heard = (
+        (np.rint(layer + by_db).clip(0, 100) * (layer > 0)).astype(np.uint8)
+        for layer in (radio.strengths, radio.heard_strengths)
+    )
+    strengths.flags.writeable = heard.flags.writeable = False  # as when memory-mapped, so that the kernels compile once
+    return radio._replace(strengths=strengths, heard_strengths=heard)
 
 
 class SurveyScans:

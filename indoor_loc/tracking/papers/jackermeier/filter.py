@@ -152,7 +152,7 @@ class GraphFilter(OneFloorFilter):
     def _weigh(self, likelihood: Likelihood) -> None:
         """Bayes' rule over two hypotheses: the particles are right, or the walker could be anywhere on the floor."""
         points, walked = self._site.points, self._walked_since(likelihood.measured_at)
-        likelihoods = np.exp(likelihood.dense(len(points.xy)) * self.discount.weight(likelihood.source))
+        likelihoods = np.exp(likelihood.dense(len(points.xy)) * self.discount.weight(likelihood))
 
         def at(levels: Array | int, x: Array, y: Array) -> Array:
             return likelihoods[points.nearest(levels, x - walked.real, y - walked.imag)] + 1e-300
