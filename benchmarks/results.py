@@ -13,10 +13,20 @@ from pathlib import Path
 
 import numpy as np
 
-from data_sets import SETS, data_folder, process_pool, read_survey_walks, read_walks, site_from, without_motion_samples
+from data_sets import (
+    SETS,
+    data_folder,
+    present_sets,
+    process_pool,
+    read_survey_walks,
+    read_walks,
+    site_from,
+    without_motion_samples,
+)
 from indoor_loc.evaluation.batch import run_track
 from indoor_loc.evaluation.metrics import PointError, point_errors, summarize
 from indoor_loc.evaluation.simulation.faults import throttled, with_changed_radio
+from indoor_loc.events import Scan
 from indoor_loc.mapping.survey_walks import SurveyWalk
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import Settings, SiteSettings
@@ -29,6 +39,7 @@ FAULTS = {
     "the same, and 3 % moved": [partial(with_changed_radio, seed=n, moved_share=0.03) for n in range(3)],
     "a Wi-Fi scan only every 30 s": [partial(throttled, period_s=30)],
 }
+_LARGE_SETS = (*SETS, "mall-d")  # the others have too few walks to thin out, or too few access points to lose
 _TABLES = ["position", "survey", "faults"]
 _OTHER_CELLS = ("{mean_m:.2f}", "{q95_m:.1f}", "{floor_accuracy:.1%}", "{ipin_m:.2f}", "{coverage:.0%}")
 
@@ -54,13 +65,17 @@ def measure(wanted: list[str], folder: Path) -> tuple[list[list[str]], list[str]
         ]
 
     rows, column = [], []
-    for smooth in (False, True) if "position" in wanted else ():
-        walks = errors(whole, smooth)
+    kinds: dict[str, tuple[bool, Callable]] = {"live": (False, list), "smoothed": (True, list)}
+    if len(whole.beacons.xy) > len(whole.fingerprints.xy) / 2 > 0:
+        kinds["live, no Wi-Fi"] = False, lambda events: [event for event in events if type(event) is not Scan]
+    for kind, (smooth, change) in kinds.items() if "position" in wanted else ():
+        walks = errors(whole, smooth, change)
         metres = [np.array([error.horizontal_m for error in walk]) for walk in walks]
         figures = summarize([error for walk in walks for error in walk])
         quantiles = with_interval(metres, 50), with_interval(metres, 75)
         others = (cell.format(**figures) for cell in _OTHER_CELLS)
-        rows.append([folder.name, "smoothed" if smooth else "live", figures["points"], *quantiles, *others])
+        rows.append([folder.name, kind, figures["points"], *quantiles, *others])
+    wanted = wanted if folder.name in _LARGE_SETS else []
     for divisor in SURVEY_DIVISORS.values() if "survey" in wanted else ():
         kept = survey if divisor == 1 else thinned(survey, divisor)
         site = whole if divisor == 1 else site_from(folder, kept, Settings(site=SiteSettings(calibrate_ellipse=False)))
@@ -75,16 +90,17 @@ def measure(wanted: list[str], folder: Path) -> tuple[list[list[str]], list[str]
 
 
 def main(data: Path, wanted: list[str]) -> None:
-    names = sorted({*SETS, "mall-d"} if (data / "mall-d").is_dir() else SETS)
+    names = present_sets(data)
     with process_pool() as pool:
         rows, columns, faulty = zip(
             *pool.map(partial(measure, wanted), [data / name for name in names], chunksize=1), strict=True
         )
     head = ["set", "track", "points", "median", "q75", "mean", "q95", "right floor", "IPIN", "in the 95 % ellipse"]
+    large = [name for name in names if name in _LARGE_SETS]
     tables = {
         "position": table(head, [row for own in rows for row in own]),
-        "survey": table(["survey", *names], list(zip(SURVEY_DIVISORS, *columns, strict=False))),
-        "faults": table(["fault", *names], list(zip(FAULTS, *faulty, strict=False))),
+        "survey": table(["survey", *large], list(zip(SURVEY_DIVISORS, *filter(None, columns), strict=False))),
+        "faults": table(["fault", *large], list(zip(FAULTS, *filter(None, faulty), strict=False))),
     }
     replace_tables("docs/reference/results.md", {name: tables[name] for name in wanted})
 

@@ -6,7 +6,7 @@ pdr:
   step_length: weinberg  # a departure: the paper's is `fixed`
 wifi:  # a departure: the paper starts from a known place, and uses no radio
   model: residual
-  score: learned
+  score: map
   learn_phone_offset: true
 ble:  # likewise
   score: map

@@ -21,6 +21,9 @@ Each section but `site` belongs to the node of that name, where its settings are
 | config file | `--config my.yaml` | `config:=my.yaml` | parameter `config` |
 | single value | `--set filter.particles=2000` | | parameter `particles` |
 
+A default of -1 leaves the value to [the site](../concepts/model.md#what-the-site-calibrates),
+and any other value wins over the site's.
+
 A config file names only what it changes. [config/default.yaml](../../config/default.yaml) lists everything.
 
 ```yaml

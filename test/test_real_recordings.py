@@ -3,6 +3,7 @@
 import cmath
 import json
 import math
+import shutil
 from dataclasses import replace
 from itertools import groupby
 
@@ -15,9 +16,10 @@ from indoor_loc.evaluation.inspection import carrying_spans
 from indoor_loc.evaluation.metrics import point_errors, summarize
 from indoor_loc.formats.recordings.reader import find_recordings
 from indoor_loc.loading import read_recording
+from indoor_loc.mapping.builder import build_site
 from indoor_loc.site.folder import load_site
 from indoor_loc.support.settings import Settings
-from indoor_loc.tracking.localizer import Localizer
+from indoor_loc.tracking.localizer import Localizer, Pipeline
 from indoor_loc.tracking.motion import motion_of
 
 pytestmark = pytest.mark.real_data
@@ -27,10 +29,10 @@ pytestmark = pytest.mark.real_data
 def test_the_museum_with_no_plan(cli, museum_site):
     museum = REAL_DATA / "museum"
     figures = json.loads(cli("evaluate", museum_site, museum / "test", "--json", "--jobs", 2)[1])
-    assert figures["median_m"] <= 2.5
-    assert figures["q75_m"] <= 4.0
+    assert figures["median_m"] <= 1.3
+    assert figures["q75_m"] <= 2.3
     assert figures["floor_accuracy"] >= 0.98
-    assert 0.9 <= figures["coverage"] <= 0.99
+    assert 0.85 <= figures["coverage"] <= 0.99
     for name, walk in figures["recordings"].items():
         assert walk["floors"] == walk["true_floors"], name
 
@@ -80,3 +82,28 @@ def test_stairs_escalators_and_lifts_are_told_apart(cli):
         true = [row["activity"] for row in climbs if row["recording"] == path.name]
         # Two flights with a short landing may be one vertical movement.
         assert [name for name, _ in groupby(found)] == [name for name, _ in groupby(true)], path.name
+
+
+# About a third above the figures of docs/reference/results.md, which is more than another seed or processor moves them.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "floor", "median_m", "q75_m"),
+    [
+        ("mall-a", "F1", 3.6, 7.5),
+        ("library", "", 1.6, 3.8),
+        ("cart-a", "", 0.3, 0.55),
+        ("cart-b", "", 0.3, 0.55),
+        ("beacon-lab", "", 1.35, 2.1),
+        ("office", "", 2.0, 13.0),
+    ],
+)
+def test_one_set_of_defaults_holds_in_every_kind_of_building(tmp_path, name, floor, median_m, q75_m):
+    folder, errors = REAL_DATA / name, []
+    plan = shutil.copytree(folder / "plan" / floor, tmp_path / floor).parent if floor else None
+    site = build_site(plan, [folder / "survey" / floor])
+    for walk in map(read_recording, find_recordings([folder / "test" / floor])):
+        errors += point_errors(Pipeline(site, Settings()).run(walk.events()), walk.truth, site.plan)
+    figures = summarize(errors)
+    assert figures["median_m"] <= median_m
+    assert figures["q75_m"] <= q75_m
+    assert figures["coverage"] >= 0.78

@@ -137,7 +137,7 @@ def _calibration(site: "Site") -> list[str]:
         if beside_other < 1:
             lines.append(f"  beside the other radio, a scan counts {beside_other:.0%}")
     for kind, (factor, added_m2) in site.inflations.items():
-        lines.append(f"{kind} ellipse: {factor:g} times the particles' covariance, plus {added_m2:.3g} m²")
+        lines.append(f"ellipse, {kind.replace('_', ' ')}: {factor:g} times the spread, plus {added_m2:.3g} m²")
     return lines
 
 

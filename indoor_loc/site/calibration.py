@@ -65,6 +65,10 @@ class RadioCalibration(NamedTuple):
 BEACONS_BESIDE_WIFI = 0.3  # the default `beside_other` of beacons; the public surveys choose 0 to 0.5
 
 
+# The kinds of pose that have an inflation of their own, beside `live` and `smoothed`.
+WITHOUT_STEPS, WITHOUT_WIFI = "without_steps", "without_wifi"
+
+
 class CovarianceInflation(NamedTuple):
     """Scales and pads a pose's covariance, so that its ellipse holds the ground truth as often as it claims."""
 

@@ -39,7 +39,7 @@ class Site:
     radio_errors_db: dict[str, dict[str, float]]  # of each model, on survey walks that were held out
     step_model: StepModel
     calibrations: dict[str, RadioCalibration]  # for `wifi` and `ble`
-    inflations: dict[str, CovarianceInflation]  # for `live` and `smoothed` poses; empty if the survey was too small
+    inflations: dict[str, CovarianceInflation]  # for each kind of pose; empty if the survey was too small
     settings: SiteSettings  # that it was built with
     walk_keys: tuple[str, ...]  # by which a survey walk is recognised again
     hash: str
@@ -82,7 +82,8 @@ class Site:
         return (self.beacons, self.beacon_radio) if source == "ble" else (self.fingerprints, self.radio)
 
     def inflation(self, kind: str, settings: FilterSettings) -> CovarianceInflation:
-        """`kind` is `live` or `smoothed`. It was fitted for the particles on the mesh, and suits no other filter."""
+        """It was fitted for the particles on the mesh, and suits no other filter. `live` stands in for other kinds."""
+        kind = kind if kind in self.inflations else "live"
         is_wanted = settings.calibrated_ellipse and settings.kind == "mesh" and kind in self.inflations
         inflation = self.inflations[kind] if is_wanted else CovarianceInflation()
         if settings.smallest_sigma_m == FROM_SITE:

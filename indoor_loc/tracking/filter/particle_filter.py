@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from indoor_loc.events import Activity, Array, Fix, FloorEstimate, Likelihood, Pose, StartPose, Step
+from indoor_loc.site.calibration import WITHOUT_STEPS, WITHOUT_WIFI
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter import kernels
 from indoor_loc.tracking.filter.base import LOST_AFTER_FLOOR_CHANGE, SILENT_IMU_S, Filter
@@ -168,7 +169,8 @@ class ParticleFilter(Filter):
         x, y, weights = self._parts.estimate.position(weights, mean)
         if (z := self._floors.between_floors_m()) is None:
             z = cloud.surface.median_height_m(cloud.x, cloud.y, cloud.triangles, weights, level)
-        inflation = self._site.inflation("live", settings)
+        kind = WITHOUT_STEPS if self._stepless.is_moving else WITHOUT_WIFI if self.discount.has_only("ble") else "live"
+        inflation = self._site.inflation(kind, settings)
         return inflation.applied(moved_to(mean, x, y))._replace(z=z, yaw=self._yaw)
 
     def path(self) -> list[Pose]:

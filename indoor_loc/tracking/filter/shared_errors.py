@@ -27,6 +27,10 @@ class SharedErrorDiscount:
         self._counted.clear()
         self._kept.clear()
 
+    def has_only(self, source: str) -> bool:
+        """Whether no other source has spoken within about the reach of its shared error."""
+        return [name for name, kept in self._kept.items() if kept > 1 / math.e] == [source]
+
     def novelty(self, source: str) -> float:
         """Wi-Fi and beacons err alike where the survey is thin, so beside the better one the other adds little."""
         kept = self._kept.get(_RADIOS[source], 0.0) if source in _RADIOS else 0.0

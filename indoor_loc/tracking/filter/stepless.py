@@ -43,6 +43,12 @@ class SteplessMotion:
         self._cloud.extras.pop(_VELOCITIES, None)
         self._cloud.extras.pop(_SPEEDS, None)
 
+    @property
+    def is_moving(self) -> bool:
+        """Whether most of the weight is under way without steps."""
+        speeds = self._cloud.extras.get(_SPEEDS)
+        return speeds is not None and float(self._cloud.weights @ (speeds > 0)) > 0.5
+
     def on_standing(self) -> None:
         self._walking_m_s = None if self._walking_m_s is None else 0j
 

@@ -25,8 +25,8 @@ from indoor_loc.tracking.radio.scan_model import ScanModel
 _STRAY = 0.003  # the probability of hearing a transmitter where the map has none
 _GAMMA_SHAPE = 5.0  # of the prior on a scan's sensitivity; at infinity, the number of readings would count in full
 _DEGREES_OF_FREEDOM = 4.0  # of Student's t, whose heavy tails forgive a transmitter that has moved
-_OFFSET_SIGMA_DB = 3.0  # between phones
-_PRIOR_SCANS = 5  # the prior of no such offset weighs as much as this many scans
+_OFFSET_SIGMA_DB = 6.0  # between phones; about what the museum's two differ by
+_PRIOR_SCANS = 2  # the prior of no such offset weighs as much as this many scans
 _MEMORY_SCANS = 60  # over which that offset is averaged, and after which an unheard transmitter may have been removed
 USUAL_WIFI_SHARPNESS = 40.0  # the value of that setting which stands for the default weights
 _PROBABILITIES = np.square(np.arange(256, dtype=np.float32) / 255)
