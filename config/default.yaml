@@ -185,8 +185,10 @@ filter:
   tail_length: 150
   # Added to the particles' spread for errors they all share, m. -1 leaves it to the site.
   smallest_sigma_m: -1.0
-  # The status is `tracking` below this standard deviation, m.
+  # `tracking` also needs a standard deviation below this, m.
   tracking_sigma_m: 12.0
+  # A pose that is `tracking` is this near, 19 times in 20, m.
+  tolerance_m: 10.0
   # Mesh: apply the covariance inflation fitted on held-out survey walks.
   calibrated_ellipse: true
   # Grid and graph: factor on the length of each step.

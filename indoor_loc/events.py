@@ -17,6 +17,7 @@ Quaternion = tuple[float, float, float, float]
 
 GRAVITY_M_S2 = 9.80665  # standard gravity
 UNKNOWN_ACTIVITY = "unknown"  # while the accelerometer is silent, or too slow to show steps
+UNKNOWN, LOCATING, TRACKING, UNRELIABLE = "unknown", "locating", "tracking", "unreliable"  # the states of a status
 ENTER, LEAVE = "enter", "leave"  # the kinds of room event
 
 # The ways of carrying a phone.
@@ -172,6 +173,14 @@ class Reception(NamedTuple):
     known: int
 
 
+class ScanFit(NamedTuple):
+    """How well a scan fits the radio map at its likeliest place, from 0 to 1."""
+
+    t: float
+    source: str
+    fit: float
+
+
 class FloorEstimate(NamedTuple):
     t: float
     site_hash: str
@@ -222,6 +231,7 @@ class Pose(NamedTuple):
     cov_xx: float
     cov_xy: float
     cov_yy: float
+    status: str = ""  # the state of the `Status` at that time
 
 
 class Location(NamedTuple):
@@ -238,6 +248,7 @@ class Location(NamedTuple):
     cov_yy: float
     latitude: float
     longitude: float
+    status: str = ""  # as the pose's; on a topic it travels apart, in a `Status`
 
 
 class Room(NamedTuple):

@@ -41,7 +41,7 @@ def evidence(site):
 
 
 def assert_valid(pose, site):
-    assert np.isfinite((*pose[:4], *pose[5:])).all()
+    assert np.isfinite((*pose[:4], *pose[5:9])).all()
     assert pose.floor in site.floor_names
     assert pose.cov_xx > 0
     assert pose.cov_xx * pose.cov_yy > pose.cov_xy**2

@@ -143,9 +143,9 @@ def evaluate(
         matched = area_matches(site, match_ground_truth(outcome.track, outcome.truth, site.plan, smooth))
         scored += [outcome] if report else []
         errors, matches = errors + found, matches + matched
-        walks[str(outcome.path)] = summarize(found) | match_scores(matched)
+        walks[str(outcome.path)] = summarize(found, settings.filter.tolerance_m) | match_scores(matched)
         floors[str(outcome.path)] = floor_sequences(outcome.track, outcome.truth)
-    overall = summarize(errors) | match_scores(matches) if errors else {}
+    overall = summarize(errors, settings.filter.tolerance_m) | match_scores(matches) if errors else {}
     if errors and as_json:
         by_recording = {name: walks[name] | floors[name] for name in walks}
         print(json.dumps({**overall, "recordings": by_recording, "areas": scores_by_area(site, matches)}, indent=2))
@@ -198,9 +198,9 @@ def _print_floor_changes(floors: dict[str, dict[str, list[str]]]) -> None:
 
 
 def score_table(scores: dict[str, dict[str, float]]) -> str:
-    lines = ["points  mean m  median m   q75 m   q95 m  right floor  IPIN m  in 95 % ellipse"]
+    lines = ["points  mean m  median m   q75 m   q95 m  right floor  IPIN m  in 95 % ellipse  tracking  misled"]
     layout = "{points:6}  {mean_m:6.2f}  {median_m:8.2f}  {q75_m:6.2f}  {q95_m:6.2f}  {floor_accuracy:11.1%}  "
-    layout += "{ipin_m:6.2f}  {coverage:15.0%}"
+    layout += "{ipin_m:6.2f}  {coverage:15.0%}  {tracking:8.0%}  {misled:6.0%}"
     return "\n".join(lines + [f"{layout.format(**figures)}  {name}" for name, figures in scores.items()])
 
 

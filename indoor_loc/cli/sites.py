@@ -124,7 +124,7 @@ def _surveyed_sources(site: "Site") -> list[str]:
 def _calibration(site: "Site") -> list[str]:
     lines = ["Calibration", f"sample points: {site.points.raster_frame[2]:.2g} m apart"]
     for source in _surveyed_sources(site):
-        smoothing, noise_db, weights, shared, beside_other, scans = site.calibration(source)
+        smoothing, noise_db, weights, shared, beside_other, scans, least_fit, _ = site.calibration(source)
         origin = f"from {scans} held-out scans" if scans else "defaults, as the survey is too small or the site is old"
         lines += [
             f"{_SOURCE_NAMES[source]}, {origin}:",
@@ -132,6 +132,7 @@ def _calibration(site: "Site") -> list[str]:
             f"  a reading's noise is {noise_db:g} dB",
             "  scans share {:.0%} of their error, over {:.0f} m or {:.0f} s".format(*shared),
         ]
+        lines.append(f"  a place does not look surveyed where scans fit the map worse than {least_fit:g}")
         if scans:
             lines.append("  weights: " + ", ".join(f"{name} {weight:g}" for name, weight in weights._asdict().items()))
         if beside_other < 1:

@@ -1,4 +1,4 @@
-"""Scores a track against the ground truth: position error, floor accuracy and ellipse coverage."""
+"""Scores a track against the ground truth: position error, floor accuracy, ellipse coverage and the status."""
 
 import math
 from collections.abc import Sequence
@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indoor_loc.events import Location, Pose, Waypoint
+from indoor_loc.events import TRACKING, Location, Pose, Waypoint
 from indoor_loc.mapping.ground_truth import ellipse_scale, match_ground_truth
 from indoor_loc.site.plan import Plan
+from indoor_loc.support.settings import FilterSettings
 
 MISSING_ERROR_M = 50.0  # a judgement: the penalty for a ground truth point that has no pose
+_USUAL_TOLERANCE_M = FilterSettings().tolerance_m
 _IPIN_FLOOR_PENALTY_M = 15.0  # for each floor off, as in the IPIN competitions
 
 
@@ -19,6 +21,7 @@ class PointError(NamedTuple):
     horizontal_m: float
     floors_off: int
     in_ellipse: bool
+    is_tracking: bool = False
 
     @property
     def with_floors_m(self) -> float:
@@ -34,7 +37,7 @@ def point_errors(
             errors.append(PointError(MISSING_ERROR_M, 1, False))
             continue
         error_m, floors_off = math.hypot(pose.x - x, pose.y - y), abs(plan.level_of(pose.floor) - level)
-        errors.append(PointError(error_m, floors_off, ellipse_scale(pose, x, y) <= 1))
+        errors.append(PointError(error_m, floors_off, ellipse_scale(pose, x, y) <= 1, pose.status == TRACKING))
     return errors
 
 
@@ -48,8 +51,8 @@ def floor_sequences(track: Sequence[Pose], truth: Sequence[Waypoint]) -> dict[st
     return {"floors": floors_visited(spanned), "true_floors": floors_visited(truth)}
 
 
-def summarize(errors: Sequence[PointError]) -> dict[str, float]:
-    horizontal_m, floors_off, in_ellipse = np.array(errors, dtype=float).T
+def summarize(errors: Sequence[PointError], tolerance_m: float = _USUAL_TOLERANCE_M) -> dict[str, float]:
+    horizontal_m, floors_off, in_ellipse, is_tracking = np.array(errors, dtype=float).T
     figures = {
         "mean_m": horizontal_m.mean(),
         **{name: np.percentile(horizontal_m, p) for name, p in (("median_m", 50), ("q75_m", 75), ("q95_m", 95))},
@@ -57,5 +60,7 @@ def summarize(errors: Sequence[PointError]) -> dict[str, float]:
         "floor_accuracy": (floors_off == 0).mean(),
         "ipin_m": np.percentile([error.with_floors_m for error in errors], 75),
         "coverage": in_ellipse.mean(),
+        "tracking": is_tracking.mean(),
+        "misled": is_tracking @ ((horizontal_m > tolerance_m) | (floors_off > 0)) / max(is_tracking.sum(), 1),
     }
     return {"points": len(errors), **{name: round(float(value), 3) for name, value in figures.items()}}

@@ -60,6 +60,8 @@ class RadioCalibration(NamedTuple):
     shared_errors: SharedErrors = SharedErrors()
     beside_other: float = 1.0  # how much of a scan still counts just after one of the other radio
     held_out_scans: int = 0  # from which the three above were fitted; 0 if they are the defaults
+    least_fit: float = 0.45  # scans that keep fitting the map worse than this are from unsurveyed ground
+    least_agreement: float = -4.0  # and those whose log-likelihood at the particles stays lower point elsewhere
 
 
 BEACONS_BESIDE_WIFI = 0.3  # the default `beside_other` of beacons; the public surveys choose 0 to 0.5
@@ -77,4 +79,4 @@ class CovarianceInflation(NamedTuple):
 
     def applied(self, pose: Pose) -> Pose:
         xx, xy, yy = self.factor * pose.cov_xx, self.factor * pose.cov_xy, self.factor * pose.cov_yy
-        return Pose(*pose[:6], xx + self.added_m2, xy, yy + self.added_m2)
+        return Pose(*pose[:6], xx + self.added_m2, xy, yy + self.added_m2, pose.status)

@@ -45,6 +45,7 @@ class Site:
     hash: str
     walks: WalkStore = NO_WALKS
     stairs: Stairs = NO_STAIRS
+    tracking_margin: float = 1.0  # `tracking` needs a 95 % radius of at most this many tolerances
     scan_lead_m: float | None = None  # how far ahead of the walker a Wi-Fi scan seems to be taken; None if unknown
 
     @cached_property
@@ -104,7 +105,7 @@ class Site:
     def location_of(self, pose: Pose) -> Location:
         origin = self.plan.georeference
         longitude, latitude = origin.to_degrees(pose.x, pose.y) if origin else (np.nan, np.nan)
-        return Location(*pose, latitude, longitude)
+        return Location(*pose[:9], latitude, longitude, pose.status)
 
     def check_likelihood(self, likelihood: Likelihood) -> None:
         self.check_hash(likelihood.site_hash, "likelihood")

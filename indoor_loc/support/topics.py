@@ -11,7 +11,7 @@ LATCHED_TOPICS = (
     *("mesh", "truth/path", "route", "instruction"),
 )
 # Their publishers keep their recent messages, for a stage that was suspended.
-KEPT_TOPICS = ("step", "step/direction", "activity", "likelihood", "wifi/reception")
+KEPT_TOPICS = ("step", "step/direction", "activity", "likelihood", "wifi/reception", "scan/fit")
 
 TOPIC_TYPES = {
     "imu/data": "sensor_msgs/msg/Imu",
@@ -27,6 +27,7 @@ TOPIC_TYPES = {
     "activity": "indoor_loc/msg/Activity",
     "likelihood": "indoor_loc/msg/Likelihood",
     "wifi/reception": "indoor_loc/msg/Reception",
+    "scan/fit": "indoor_loc/msg/ScanFit",
     "floor": "indoor_loc/msg/Floor",
     "floor/stated": "indoor_loc/msg/Floor",
     "floor/map": "nav_msgs/msg/OccupancyGrid",
@@ -68,6 +69,7 @@ EVENT_TOPICS: dict[type, str] = {
     events.Activity: "activity",
     events.Likelihood: "likelihood",
     events.Reception: "wifi/reception",
+    events.ScanFit: "scan/fit",
     events.FloorEstimate: "floor",
 }
 

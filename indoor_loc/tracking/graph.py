@@ -32,7 +32,7 @@ class Wiring(NamedTuple):
         return {topic: getattr(stage, handler) for topic, handler in self.inputs.items()}
 
 
-_EVIDENCE = dict.fromkeys(("likelihood", "wifi/reception", "floor", "fix", "initialpose"), "update")
+_EVIDENCE = dict.fromkeys(("likelihood", "wifi/reception", "scan/fit", "floor", "fix", "initialpose"), "update")
 
 # The key names the stage's node, and its section of the settings. An event reaches the stages in this order, so the
 # filter has seen each piece of evidence before it gets the floor that follows from it.
@@ -52,12 +52,12 @@ STAGES = {
     "wifi": Wiring(
         "radio.wifi:WifiLikelihood",
         inputs={"wifi/scan": "update"},
-        outputs=("wifi/reception", "likelihood"),
+        outputs=("wifi/reception", "scan/fit", "likelihood"),
     ),
     "ble": Wiring(
         "radio.ble:BleLikelihood",
-        inputs={"ble/scan": "on_scan"},
-        outputs=("likelihood",),
+        inputs={"ble/scan": "update"},
+        outputs=("scan/fit", "likelihood"),
     ),
     "filter": Wiring(
         "filter.stage:FilterStage",

@@ -117,7 +117,5 @@ class Localizer:
                 poses += found
                 changes = self._rooms.forget(event.t) if type(event) is Restart else self._rooms.run(found)
                 self._room_events.extend(change for change in changes if isinstance(change, RoomEvent))
-            if type(event) is Scan:
-                self._pipeline.filter_stage.status(event.t)  # The status remembers having tracked, if it was asked.
             if type(event) is not StartPose:
                 self._t = event.t

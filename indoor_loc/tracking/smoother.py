@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from indoor_loc.events import Activity, FloorEstimate, Likelihood, Pose, Reception, Restart, StartPose, Step
+from indoor_loc.events import LOCATING, Activity, FloorEstimate, Likelihood, Pose, Reception, Restart, StartPose, Step
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import Settings
 from indoor_loc.support.warning_log import WarningLog
@@ -38,14 +38,17 @@ def _smooth_segment(
     sensed = StageGraph(SENSING_STAGES, settings, site=site, warning_log=warning_log).run(events)
     evidence = _backdate_vertical_movements([item for item in sensed if not isinstance(item, Reception)])
     graph = StageGraph(["filter"], settings, site=site, seed=seed, path_length=None, warning_log=warning_log)
-    graph.run(_with_floors(site, settings, evidence))
+    live = [pose for pose in graph.run(_with_floors(site, settings, evidence)) if isinstance(pose, Pose)]
     stage = graph.stages["filter"]
     if not (path := stage.filter.path()):
         return []
     timed = [item for item in evidence if not isinstance(item, StartPose)]
     earlier = [item for item in timed if isinstance(item, Step) and item.t <= path[0].t and not stage.wheels]
     whole = [*_reckoned_back(site, path[0], earlier, timed[0].t), *path, path[-1]._replace(t=timed[-1].t)]
-    return _resampled(whole, site.heights_m.tolist(), {item.t for item in timed if isinstance(item, Step)})
+    rows = _resampled(whole, site.heights_m.tolist(), {item.t for item in timed if isinstance(item, Step)})
+    # A smoothed pose is at least as good as the filter's at that time, so that one's status holds for it.
+    times, states = [pose.t for pose in live], [LOCATING, *(pose.status for pose in live)]
+    return [row._replace(status=states[bisect.bisect_right(times, row.t)]) for row in rows]
 
 
 def _backdate_vertical_movements(evidence: list[Input]) -> list[Input]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from indoor_loc.evaluation.metrics import point_errors, summarize
+from indoor_loc.evaluation.metrics import PointError, point_errors, summarize
 from indoor_loc.events import Pose, Waypoint
 
 TRACK = [Pose(1.0, 0, 0, 0, "0", 0, 1, 0, 1), Pose(3.0, 10, 0, 0, "2", 0, 1, 0, 1)]
@@ -21,3 +21,9 @@ def test_a_smoothed_track_is_interpolated(site):
 def test_the_ipin_score_adds_15_m_a_floor(site):
     figures = summarize(point_errors(TRACK, TRUTH, site.plan))
     assert (figures["median_m"], figures["floor_accuracy"], figures["ipin_m"]) == (5, 0.333, (32 + 65) / 2)
+
+
+def test_misled_is_the_share_of_tracking_points_that_are_far_off_or_on_another_floor():
+    errors = [PointError(1, 0, True, True), PointError(11, 0, False, True), PointError(1, 1, True, True)]
+    figures = summarize([*errors, PointError(3, 0, True, True), PointError(40, 0, False, False)])
+    assert (figures["tracking"], figures["misled"], summarize(errors, tolerance_m=12)["misled"]) == (0.8, 0.5, 0.333)

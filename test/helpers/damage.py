@@ -148,7 +148,7 @@ def _own_plan(folder):
 
 def _locate(site, recording):
     track = Pipeline(site, Settings(filter={"particles": 50})).run(recording.events())
-    assert np.isfinite([(*pose[:4], *pose[5:]) for pose in track]).all()
+    assert np.isfinite([(*pose[:4], *pose[5:9]) for pose in track]).all()
 
 
 def _use_recording(path):

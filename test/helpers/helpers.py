@@ -123,7 +123,9 @@ def write_messages(path, stamped_events, change=lambda topic, message: None):
 
 
 def read_track(path):
-    return [Pose(*(row[k] if k == "floor" else float(row[k]) for k in Pose._fields)) for row in read_csv(path)]
+    return [
+        Pose(*(row[k] if k in ("floor", "status") else float(row[k]) for k in Pose._fields)) for row in read_csv(path)
+    ]
 
 
 def contents(folder):

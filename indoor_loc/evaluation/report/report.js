@@ -46,7 +46,7 @@ const metres = (value) => value.toFixed(2), percent = (value) => `${(100 * value
 const COLUMNS = [
   ["median, m", "median_m", metres], ["q75, m", "q75_m", metres], ["q95, m", "q95_m", metres], ["mean, m", "mean_m", metres],
   ["RMSE, m", "rmse_m", metres], ["right floor", "floor_accuracy", percent], ["in 95 % ellipse", "coverage", percent],
-  ["points", "points", String],
+  ["tracking", "tracking", percent], ["misled", "misled", percent], ["points", "points", String],
 ];
 
 function addHead(table, first) {
@@ -93,7 +93,7 @@ function showDistribution() {
   });
 }
 
-/** Rows are t, level, x and y; a track's also have the covariance. */
+/** Rows are t, level, x and y; a track's also have the covariance, and 1 while its status is tracking. */
 function runsOn(level, rows) {
   const runs = [[]];
   for (const [, on, x, y] of rows) on === level ? runs.at(-1).push([x, -y]) : runs.push([]);
@@ -169,6 +169,9 @@ function showErrors(walk) {
   walk.tracks.forEach((track, n) => {
     const band = track.map((row) => at(row[0], Math.min(radius(row) / step, 4))), ends = [track.at(-1), track[0]];
     if (band.length) line(svg, [[...band, ...ends.map(([t]) => at(t, 0))]], "none", { fill: colourOf(n), opacity: 0.15 });
+    const doubted = track.slice(1).flatMap((row, before) => (track[before][7] ? [] : [[track[before][0], row[0]]]));
+    const bar = doubted.map((span) => span.map((t) => at(t, 3.9 - 0.2 * n)));
+    line(svg, bar, colourOf(n), { "stroke-width": 5, "stroke-linecap": "butt", class: "not-tracking" });
     walk.errors[n].forEach(([error, floorsOff], point) => {
       const [cx, cy] = at(walk.truth[point + 1][0], error / step);
       add(svg, "circle", { cx, cy, r: floorsOff ? 4 : 2.5, stroke: colourOf(n), fill: floorsOff ? "none" : colourOf(n) });

@@ -8,7 +8,7 @@ from indoor_loc.evaluation.batch import Outcome
 from indoor_loc.evaluation.inspection import activity_spans
 from indoor_loc.evaluation.metrics import point_errors, summarize
 from indoor_loc.evaluation.outlines import floor_outlines
-from indoor_loc.events import Pose
+from indoor_loc.events import TRACKING, Pose
 from indoor_loc.loading import read_recording
 from indoor_loc.site.plan import CONNECTOR_COLOURS
 from indoor_loc.site.site import Site
@@ -26,7 +26,13 @@ def write_report(
     plan, methods = site.plan, []
     for name, outcomes in by_method.items():
         errors = [error for outcome in outcomes for error in point_errors(outcome.track, outcome.truth, plan, smooth)]
-        methods.append({"name": name, "errors": sorted(round(e.horizontal_m, 2) for e in errors), **summarize(errors)})
+        methods.append(
+            {
+                "name": name,
+                "errors": sorted(round(e.horizontal_m, 2) for e in errors),
+                **summarize(errors, settings.filter.tolerance_m),
+            }
+        )
     walks = [_walk(site, outcomes, settings, smooth) for outcomes in zip(*by_method.values(), strict=True)]
     walks.sort(key=lambda walk: -walk["scores"][0]["ipin_m"])
     data = {
@@ -51,7 +57,10 @@ def _walk(site: Site, outcomes: tuple[Outcome, ...], settings: Settings, smooth:
 
     def thinned(track: list[Pose]) -> list[list[float]]:
         kept = {pose.t // _ROW_PERIOD_S: pose for pose in track}.values()
-        return [row(pose.t, plan.level_of(pose.floor), pose.x, pose.y, *pose[6:]) for pose in kept]
+        return [
+            row(pose.t, plan.level_of(pose.floor), pose.x, pose.y, *pose[6:9], float(pose.status == TRACKING))
+            for pose in kept
+        ]
 
     errors = [point_errors(outcome.track, recording.truth, plan, smooth) for outcome in outcomes]
     spans = activity_spans(motion_of(recording, settings)[1])
@@ -60,7 +69,7 @@ def _walk(site: Site, outcomes: tuple[Outcome, ...], settings: Settings, smooth:
         "duration": round(recording.duration_s, 2),
         "truth": [row(point.t, *plan.to_map(point)) for point in recording.truth],
         "surveyed": outcomes[0].is_surveyed,
-        "scores": [summarize(own) for own in errors],
+        "scores": [summarize(own, settings.filter.tolerance_m) for own in errors],
         "errors": [[[round(error.horizontal_m, 2), error.floors_off] for error in own] for own in errors],
         "tracks": [thinned(outcome.track) for outcome in outcomes],
         "activities": [[span["start"] - zero_t, span["end"] - zero_t, span["activity"]] for span in spans],

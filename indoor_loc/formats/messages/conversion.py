@@ -70,8 +70,11 @@ class Encoder:
                 frame, fields["measured_at"] = MAP_FRAME, self.time(event.measured_at)
                 arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
                 fields |= {name: self._sequence(value) for name, value in arrays.items()}
-            case events.FloorEstimate() | events.Waypoint() | events.Location() | events.Status():
+            case events.FloorEstimate() | events.Waypoint() | events.Status():
                 frame = MAP_FRAME
+            case events.Location():
+                frame = MAP_FRAME
+                del fields["status"]
             case events.Room() | events.RoomEvent():
                 frame = MAP_FRAME
         return self._class(TOPIC_TYPES[topic])(header=self.header(event.t, frame), **fields)
@@ -182,8 +185,8 @@ def _start_pose(message: Any, t: float) -> events.StartPose:
     return events.StartPose(t, *_planar(message.pose.pose), *sigmas)
 
 
-def _same_fields(kind: Any) -> Callable[[Any, float], Any]:
-    return lambda message, t: kind(t, *(getattr(message, name) for name in kind._fields[1:]))
+def _same_fields(kind: Any, but: str = "") -> Callable[[Any, float], Any]:
+    return lambda message, t: kind(t, *(getattr(message, name) for name in kind._fields[1:] if name != but))
 
 
 _DECODERS: dict[str, Callable[[Any, float], Any]] = {
@@ -194,6 +197,7 @@ _DECODERS: dict[str, Callable[[Any, float], Any]] = {
     "geometry_msgs/msg/PoseWithCovarianceStamped": _start_pose,
     "nav_msgs/msg/Odometry": lambda message, t: events.Odometry(t, *_planar(message.pose.pose)),
     "indoor_loc/msg/Reception": _same_fields(events.Reception),
+    "indoor_loc/msg/ScanFit": _same_fields(events.ScanFit),
     "indoor_loc/msg/Status": _same_fields(events.Status),
     "indoor_loc/msg/Room": _same_fields(events.Room),
     "indoor_loc/msg/RoomEvent": _same_fields(events.RoomEvent),
@@ -206,5 +210,5 @@ _DECODERS: dict[str, Callable[[Any, float], Any]] = {
     ),
     "indoor_loc/msg/Likelihood": _likelihood,
     "indoor_loc/msg/Floor": _same_fields(events.FloorEstimate),
-    "indoor_loc/msg/Location": _same_fields(events.Location),
+    "indoor_loc/msg/Location": _same_fields(events.Location, but="status"),
 }

@@ -9,7 +9,7 @@ from pathlib import Path
 from indoor_loc.events import Location
 from indoor_loc.support.atomic_write import write_atomically
 
-HEADER = "t,x,y,z,floor,yaw,cov_xx,cov_xy,cov_yy,lat,lon\n"
+HEADER = "t,x,y,z,floor,yaw,cov_xx,cov_xy,cov_yy,lat,lon,status\n"
 
 
 def write_csv(path: Path, track: Iterable[Location]) -> None:
@@ -25,7 +25,7 @@ def track_rows(track: Iterable[Location], after_t: float = -math.inf) -> str:
             position = f"{row.x:.3f}", f"{row.y:.3f}", f"{row.z:.3f}"
             spread = f"{row.yaw:.4f}", f"{row.cov_xx:.4f}", f"{row.cov_xy:.4f}", f"{row.cov_yy:.4f}"
             degrees = ("", "") if math.isnan(row.latitude) else (f"{row.latitude:.8f}", f"{row.longitude:.8f}")
-            rows.append([f"{written_t:.6f}", *position, as_text(row.floor), *spread, *degrees])
+            rows.append([f"{written_t:.6f}", *position, as_text(row.floor), *spread, *degrees, row.status])
     return csv_text(rows)
 
 

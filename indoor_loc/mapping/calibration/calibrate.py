@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from indoor_loc.events import Array
 from indoor_loc.mapping.calibration.correlation import WalkErrors, fit_beside_other, fit_shared_errors
-from indoor_loc.mapping.calibration.ellipse import fit_inflations
+from indoor_loc.mapping.calibration.ellipse import fit_inflations, fit_tracking_margin, located_points
 from indoor_loc.mapping.calibration.folds import survey_folds
 from indoor_loc.mapping.calibration.weights import ScoredScan, fit_weights, sampled_points
 from indoor_loc.mapping.maps import without_walks
@@ -16,11 +17,13 @@ from indoor_loc.site.calibration import RadioCalibration
 from indoor_loc.site.site import Site
 from indoor_loc.support.progress import Progress
 from indoor_loc.support.settings import Settings
+from indoor_loc.tracking.filter.integrity import SCANS_AVERAGED
 from indoor_loc.tracking.radio.fresh_readings import measured_at
 from indoor_loc.tracking.radio.model import Receiver, radio_model, weights_for
 
 _MIN_WALKS_A_FLOOR = 3  # with fewer, leaving out a walk leaves out much of its floor
 _MIN_SCANS = 30  # for the seven values of a source
+_OTHER_PHONES_FIT = 0.75  # a judgement, as a share of the survey's own
 # These bound the time that a build takes.
 _ENOUGH_WALKS = 80  # no further fold is made after this many
 _MAX_WALKS_A_FOLD = 100
@@ -53,7 +56,11 @@ def calibrate(site: Site, walks: list[SurveyWalk], settings: Settings, progress:
     if not settings.site.calibrate_ellipse:
         return site
     held_out = [(replace(unseen, calibrations=calibrations), own) for unseen, own in held_out]
-    return replace(site, inflations=fit_inflations(held_out, settings, progress) or site.inflations)
+    points = located_points(held_out, settings, progress)
+    if "live" not in (inflations := fit_inflations(points, float(site.points.raster_frame[2]))):
+        return site
+    margin = fit_tracking_margin(points["live"], inflations["live"], settings.filter.tolerance_m)
+    return replace(site, inflations=inflations, tracking_margin=margin)
 
 
 def _calibrated(
@@ -75,7 +82,13 @@ def _calibrated(
     for walk_key, (t, places, own) in by_walk.items():
         errors[walk_key] = WalkErrors(t, places, np.array([scan.error_m(weights) for scan in own]))
     shared_errors = fit_shared_errors(list(errors.values()))
-    return usual._replace(weights=weights, shared_errors=shared_errors, held_out_scans=len(scans)), errors
+    # Lower than nearly all held-out scans, and with room for a phone that hears other networks than the survey's.
+    fits = uniform_filter1d([scan.fit for scan in scans], SCANS_AVERAGED)
+    least_fit = round(float(min(np.quantile(fits, 0.05), _OTHER_PHONES_FIT * np.median(fits))), 2)
+    fitted = usual._replace(weights=weights, shared_errors=shared_errors, least_fit=least_fit)
+    agreements = uniform_filter1d([scan.agreement(weights) for scan in scans], SCANS_AVERAGED)
+    least_agreement = round(float(min(np.quantile(agreements, 0.05), usual.least_agreement)), 1)
+    return fitted._replace(held_out_scans=len(scans), least_agreement=least_agreement), errors
 
 
 def _scored_walk(
@@ -93,12 +106,13 @@ def _scored_walk(
         if not (len(transmitters) and track.t[0] <= (t := measured_at(scan)) <= track.t[-1]):
             continue
         scores, terms = receiver.score_and_terms(transmitters, rssi_dbm)
+        fit = receiver.fit(scan)
         before, place, after = track.position_at(t + np.array([-0.5, 0, 0.5])) @ (1, 1j)
         # The map is drawn where the scans seem to be taken.
         seen = place + (source == "wifi") * (site.scan_lead_m or 0) * (after - before) / max(abs(after - before), 0.5)
         true_point = int(points.nearest(track.level_at(np.array([t])), np.array([seen.real]), np.array([seen.imag]))[0])
         chosen, log_shares = sampled_points(scores, points.areas_m2, true_point, random)
-        found.append((t, place, ScoredScan(terms[:, chosen], log_shares, points.xy[chosen] @ (1, 1j) - seen)))
+        found.append((t, place, ScoredScan(terms[:, chosen], log_shares, points.xy[chosen] @ (1, 1j) - seen, fit)))
     if not found:
         return None
     times, places, scored = zip(*found, strict=True)

@@ -1,4 +1,4 @@
-"""Calibrates a site's covariance inflation, by locating survey walks on maps that were built without them."""
+"""Calibrates a site's error ellipse and its status, by locating survey walks on maps that lack them."""
 
 import math
 from collections import defaultdict
@@ -15,6 +15,7 @@ from indoor_loc.site.site import Site
 from indoor_loc.support.config import updated
 from indoor_loc.support.progress import Progress
 from indoor_loc.support.settings import FROM_SITE, Settings
+from indoor_loc.tracking.filter.integrity import radius_m
 from indoor_loc.tracking.localizer import Pipeline
 
 # These are judgements.
@@ -24,13 +25,18 @@ _MIN_POINTS = 40  # of ground truth; a 95 % quantile needs a few beyond it
 _COVERAGE = 0.96  # a little above 95 %, because other walkers and phones are harder than the survey's
 _LOST_RATIO = 10.0  # a point that is this many times further out than the median one is lost, and no ellipse would help
 _SHARED_SIGMAS_M = (4.0, 2.5, 1.5, 1.0, 0.6, 0.35, 0.2, 0.1)  # the additions that are tried
+_MISLED = 0.025  # half of what `tracking` allows, for the same reason, and because wrong floors come on top
+_MARGINS = (1.3, 1.2, 1.1, 1.0, 0.9, 0.8)  # that are tried
 _SAME_SIZE = 0.05  # of the radius; among such ellipses, the largest addition relies least on the particles
 
 
-def fit_inflations(
+Point = tuple[Pose, float, float]  # a pose with the particles' own spread, and the true x and y
+
+
+def located_points(
     held_out: list[tuple[Site, list[SurveyWalk]]], settings: Settings, progress: Progress
-) -> dict[str, CovarianceInflation]:
-    """Locates the walks, each on the site that goes with it. A kind of pose with too few waypoints is left out."""
+) -> dict[str, list[Point]]:
+    """For each kind of pose, those on the right floor. Each walk is located on the site that goes with it."""
     steps = sum(len(walk.steps) + len(walk.scans) for _, walks in held_out for walk in walks)
     particles = min(settings.filter.particles, max(round(_PARTICLE_STEPS / (steps + 1)), _MIN_PARTICLES))
     changes = {"particles": particles, "motion": "steps", "kind": "mesh", "smallest_sigma_m": FROM_SITE}
@@ -43,7 +49,24 @@ def fit_inflations(
                 for level, x, y, pose in match_ground_truth(track, walk.waypoints, site.plan, kind == "smoothed"):
                     if isinstance(pose, Pose) and pose.floor == site.floor_names[level]:
                         seen[kind].append((pose, x, y))
-    return {kind: fit_inflation(points, _COVERAGE) for kind, points in seen.items() if len(points) >= _MIN_POINTS}
+    return seen
+
+
+def fit_inflations(seen: dict[str, list[Point]], spacing_m: float) -> dict[str, CovarianceInflation]:
+    """The maps resolve no less than half the distance between their points, whatever a repeated route suggests."""
+    return {
+        kind: fit_inflation(points, _COVERAGE, spacing_m / 2)
+        for kind, points in seen.items()
+        if len(points) >= _MIN_POINTS
+    }
+
+
+def fit_tracking_margin(points: list[Point], inflation: CovarianceInflation, tolerance_m: float) -> float:
+    """The widest ellipses, in tolerances, up to which the poses are seldom enough beyond the tolerance."""
+    radii = np.array([radius_m(inflation.applied(pose)) for pose, _, _ in points]) / tolerance_m
+    is_beyond = np.array([math.hypot(pose.x - x, pose.y - y) > tolerance_m for pose, x, y in points])
+    safe = (margin for margin in _MARGINS if is_beyond[radii <= margin].sum() <= _MISLED * (radii <= margin).sum())
+    return next(safe, _MARGINS[-1])
 
 
 def _tracks(site: Site, walk: SurveyWalk, settings: Settings, is_varied: bool) -> Iterator[tuple[str, list[Pose]]]:
@@ -57,7 +80,7 @@ def _tracks(site: Site, walk: SurveyWalk, settings: Settings, is_varied: bool) -
         yield WITHOUT_WIFI, Pipeline(site, settings).run(replace(walk, scans=[]).events())
 
 
-def fit_inflation(points: list[tuple[Pose, float, float]], share: float) -> CovarianceInflation:
+def fit_inflation(points: list[Point], share: float, least_sigma_m: float = 0.0) -> CovarianceInflation:
     """The inflation with about the smallest ellipses that still hold that share of the ground truth.
 
     It never narrows them: a survey that repeats its own routes says little about the others.
@@ -73,5 +96,6 @@ def fit_inflation(points: list[tuple[Pose, float, float]], share: float) -> Cova
         poses = (inflation.applied(pose) for pose, _, _ in points)
         return sum(math.log(pose.cov_xx * pose.cov_yy - pose.cov_xy**2) for pose in poses) / (4 * len(points))
 
-    sizes = {inflation: log_radius(inflation) for inflation in (holding(sigma_m**2) for sigma_m in _SHARED_SIGMAS_M)}
+    tried = (holding(sigma_m**2) for sigma_m in _SHARED_SIGMAS_M if sigma_m >= min(least_sigma_m, _SHARED_SIGMAS_M[0]))
+    sizes = {inflation: log_radius(inflation) for inflation in tried}
     return next(inflation for inflation, size in sizes.items() if size <= min(sizes.values()) + _SAME_SIZE)

@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 
 from indoor_loc.events import Array
 from indoor_loc.site.calibration import WITH_NETWORK, Weights
+from indoor_loc.site.likelihood import LOG_RANGE
 
 _SAMPLED_POINTS = 500  # stand for all of a site's, which bounds time and memory
 _STRAY_SCANS = 0.02  # the share that may be anywhere, so that a mispinned walk cannot decide
@@ -23,6 +24,12 @@ class ScoredScan(NamedTuple):
     terms: Array  # (terms, points)
     log_shares: Array  # (points,): of the site's area, which each stands for
     offsets_m: Array  # (points,): from the true place, as x + iy
+    fit: float = 1.0  # at its likeliest place
+
+    def agreement(self, weights: Weights) -> float:
+        """The log-likelihood at the true place, below the peak, as the filter gets it."""
+        scores = np.array(weights) @ self.terms
+        return max(float(scores[0] - scores.max()), -LOG_RANGE)
 
     def error_m(self, weights: Weights) -> complex:
         """Of the posterior's mean."""

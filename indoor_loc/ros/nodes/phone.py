@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from indoor_loc.events import LOCATING
 from indoor_loc.formats.messages.conversion import decode, seconds
 from indoor_loc.ros.names import PHONE
 from indoor_loc.ros.nodes.walkers import WalkersNode
@@ -65,7 +66,8 @@ class PhoneNode(WalkersNode):
     def _on_location(self, message: Any) -> None:
         if self._status and not self.is_of_this_site(self._status, "status"):
             return
-        self._walker.move_along([location := decode("location", message)])
+        location = decode("location", message)._replace(status=self._status.state if self._status else LOCATING)
+        self._walker.move_along([location])
         try:
             if self._track:
                 self._track.write([location])

@@ -14,7 +14,7 @@ from indoor_loc.support.warning_log import WarningLog
 _SHOWN_S = 10.0  # a judgement: long enough for a person to read a warning in the status
 _SILENT_S = 5.0  # a judgement: a topic has gone silent after this long,
 _SILENT_PERIODS = 10  # or after this many of its usual periods, whichever is longer
-_SPORADIC = ("initialpose", "step", "step/direction", "floor", "fix", "status", "goal_pose", "goal_name")
+_SPORADIC = ("initialpose", "step", "step/direction", "scan/fit", "floor", "fix", "status", "goal_pose", "goal_name")
 
 
 @dataclass
@@ -36,7 +36,7 @@ class NodeDiagnostics:
     def __init__(self, now: Callable[[], float], logger: Any) -> None:
         self.warning_log = WarningLog()
         self.values: dict[str, object] = {}
-        self._now = now
+        self._now, self._started_at_s = now, time.monotonic()
         self._logger = logger
         self._traffic: dict[str, _Traffic] = {}
         self._shown: dict[str, tuple[bytes, str, float]] = {}
@@ -83,6 +83,7 @@ class NodeDiagnostics:
         texts, level = [text for _, text, _ in findings], findings[0][0] if findings else DiagnosticStatus.OK
         if missing := [topic for topic, seen in self._traffic.items() if not seen.count and topic not in _SPORADIC]:
             texts.append(f"nothing yet on {', '.join(f'`{topic}`' for topic in missing)}")
+            level = max(level, DiagnosticStatus.WARN) if now_s - self._started_at_s > _SILENT_S else level
         pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
         message = "; ".join(texts) or "running"
         return DiagnosticStatus(level=level, name=name, message=message, hardware_id="indoor_loc", values=pairs)

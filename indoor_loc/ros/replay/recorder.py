@@ -1,5 +1,6 @@
 """Listens to the running nodes, and keeps their track, their particles or a bag of every topic."""
 
+import bisect
 import time
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from indoor_loc.events import Array, Location
+from indoor_loc.events import LOCATING, Array, Location, Status
 from indoor_loc.formats.messages.conversion import decode, seconds
 from indoor_loc.formats.recordings.growing_bag import GrowingBag
 from indoor_loc.ros.topic_node import TopicNode
@@ -26,14 +27,16 @@ class Keep(NamedTuple):
 class RecorderNode(TopicNode):
     def __init__(self, namespace: str, keep: Keep, bag: GrowingBag | None) -> None:
         super().__init__("recorder", namespace=namespace)
-        self.track: list[Location] = []
+        self._locations: list[Location] = []
+        self._statuses: list[Status] = []
         self.particles: list[Array] = []
         self.t: float | None = None
         self._bag = bag
         self._before_clock: list[tuple[str, bytes]] = []
         self.listen("/clock", self._on_clock)
         if keep.track:
-            self.listen("location", lambda message: self.track.append(decode("location", message)))
+            self.listen("location", lambda message: self._locations.append(decode("location", message)))
+            self.listen("status", lambda message: self._statuses.append(decode("status", message)))
         if keep.particles:
             self.listen("particles", self._on_particles)
         if bag and keep.sensors_only:
@@ -42,6 +45,13 @@ class RecorderNode(TopicNode):
         elif bag:
             for topic in TOPIC_TYPES.keys() - {"/clock"}:
                 self.listen(topic, partial(self._write, topic), raw=True)
+
+    @property
+    def track(self) -> list[Location]:
+        """The status comes on a topic of its own, and only when it changes."""
+        statuses = sorted(self._statuses, key=lambda status: status.t)
+        times, states = [status.t for status in statuses], [LOCATING, *(status.state for status in statuses)]
+        return [row._replace(status=states[bisect.bisect_right(times, row.t)]) for row in self._locations]
 
     def _on_clock(self, message: Any) -> None:
         self.t = seconds(message.clock)

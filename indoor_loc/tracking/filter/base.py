@@ -7,6 +7,7 @@ from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Array, Fix, FloorEstim
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.tracking.filter.gnss import GnssFixes
+from indoor_loc.tracking.filter.integrity import Fits
 from indoor_loc.tracking.filter.shared_errors import SharedErrorDiscount
 from indoor_loc.tracking.filter.vertical_movement import VerticalMovementState
 
@@ -37,6 +38,7 @@ class Filter(ABC):
         self._seen_at = self._moved_at = self._pose_t = -math.inf
         self._estimate: Pose | None = None
         self.yaw_variance = 0.0
+        self.fits = Fits()
         self.discount = SharedErrorDiscount(site, settings)
 
     @property

@@ -24,6 +24,7 @@ class Walls:
     def __init__(self, cloud: ParticleCloud, settings: FilterSettings, move: Callable[[Array, Array], Array]) -> None:
         """`move` displaces the particles, and returns how far each would have gone into walls."""
         self._cloud, self._settings, self._move = cloud, settings, move
+        self.survival = 1.0  # the share of the weight that the walls left at the latest step
 
     def on_likelihood(self, likelihood: Likelihood) -> None:
         """For a method whose particles meet walls in a way that depends on the radio."""
@@ -32,7 +33,8 @@ class Walls:
         self._weigh(self._move(dx, dy), length_m)
 
     def _weigh(self, blocked_m: Array, length_m: float) -> None:
-        self._cloud.weigh(np.exp(wall_losses(blocked_m, max(length_m, 0.3), math.log(self._settings.wall_survival))))
+        losses = wall_losses(blocked_m, max(length_m, 0.3), math.log(self._settings.wall_survival))
+        self.survival = self._cloud.weigh(np.exp(losses))
 
 
 class MotionModel:

@@ -1,5 +1,6 @@
 """Tracks the walker with particles on the navigation mesh: predict, weigh, recover, resample, estimate."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from indoor_loc.tracking.filter import kernels
 from indoor_loc.tracking.filter.base import LOST_AFTER_FLOOR_CHANGE, SILENT_IMU_S, Filter
 from indoor_loc.tracking.filter.estimates import MeanEstimate, moved_to, summary_pose
 from indoor_loc.tracking.filter.floors import Floors
+from indoor_loc.tracking.filter.integrity import Fits
 from indoor_loc.tracking.filter.measurements import StepMeasurement
 from indoor_loc.tracking.filter.motion import MotionModel, Walls
 from indoor_loc.tracking.filter.recovery import Recovery
@@ -88,6 +90,7 @@ class ParticleFilter(Filter):
             scanned_at = cloud.points_at(likelihood.measured_at, self._motion.scan_lead(likelihood))
             found = kernels.gathered(values, scanned_at)
             fit = float(cloud.weights @ np.exp(found))
+            self.fits = self.fits._replace(scan_agreement=math.log(fit + 1e-30))
             cloud.weigh_by_logs(np.float32(weight) * found)
         else:
             self._stepless.t = likelihood.t
@@ -155,6 +158,7 @@ class ParticleFilter(Filter):
         """Ends every change of the particles, and records them for late scans and for smoothing."""
         self.cloud.resample_if_uneven(self._settings.particles, self._settings.resample_below)
         self._moved_at, self._estimate = t, None
+        self.fits = Fits(self.fits.scan_agreement, self._parts.walls.survival, self._recovery.lost_probability)
         self._parts.estimate.after_update(lambda: self._floors.believed()[1])
         self._yaw, self.yaw_variance = self._motion.yaw()
         self._backtracker.record(t, self._yaw, self._floors.between_floors_m(), lambda: self._believed()[1])

@@ -1,5 +1,7 @@
 """Owns the particles' start, and the probability that they have lost the walker."""
 
+import math
+
 import numpy as np
 
 from indoor_loc.events import Array, Likelihood, StartPose, Step
@@ -41,7 +43,7 @@ class Recovery:
     def after_silence(self, without_motion_s: float, without_anything_s: float) -> None:
         """A walker who is unseen for long may have turned, and with no evidence either may have gone anywhere."""
         self._motion.has_lost_heading |= without_motion_s > _LONG_SILENCE_S
-        if without_anything_s > _LONG_SILENCE_S and self._settings.lost_probability:
+        if _LONG_SILENCE_S < without_anything_s < math.inf and self._settings.lost_probability:
             self.suspect(0.5)
 
     def start_at(self, start: StartPose, level: int, t: float) -> None:

@@ -11,7 +11,7 @@ from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.settings import FilterSettings
 from indoor_loc.support.warning_log import WarningLog
 from indoor_loc.tracking.filter.factory import make_filter
-from indoor_loc.tracking.filter.integrity import StatusMonitor
+from indoor_loc.tracking.filter.integrity import Integrity
 from indoor_loc.tracking.filter.motion_check import MotionCheck
 from indoor_loc.tracking.pdr.wheel_odometry import WheelOdometry
 
@@ -26,7 +26,7 @@ class FilterStage:
         self._site = site
         self._settings = settings
         self._warning_log = warning_log
-        self._monitor = StatusMonitor(settings, site.hash)
+        self._integrity = Integrity(site, settings)
         self.filter = make_filter(site, settings, seed, path_length)
         self.wheels = WheelOdometry() if settings.motion == "odometry" else None
         self._motion = MotionCheck(site) if settings.check_motion and not self.wheels else None
@@ -39,11 +39,13 @@ class FilterStage:
             pose = self._applied(event)
         except IndoorLocError as error:
             if not isinstance(event, StartPose):
-                self._monitor.problem = str(error)
+                self._integrity.problem = str(error)
             raise
         if isinstance(event, events.Likelihood):
-            self._monitor.problem = ""
-        self._monitor.note(event, self.pose is not None)
+            self._integrity.problem = ""
+        self._integrity.note(event, self.filter.fits, self.pose is not None)
+        if isinstance(event, events.Step) and self._integrity.fault:
+            self._warning_log.notices["motion"] = self._integrity.fault
         return self._kept(pose)
 
     def set_level(self, t: float, level: int) -> Pose | None:
@@ -56,10 +58,10 @@ class FilterStage:
 
     def held_pose(self, t: float) -> Pose | None:
         """For a moment that no event has reached. Asking changes nothing."""
-        return self._carried(self.filter.held_pose(t))
+        return self._judged(self._carried(self.filter.held_pose(t)))
 
     def status(self, t: float) -> Status:
-        return self._monitor.status(t, self.filter.held_pose(t))
+        return self._integrity.status(t, self._carried(self.filter.held_pose(t)))
 
     def _applied(self, event: object) -> Pose | None:
         match event:
@@ -88,7 +90,7 @@ class FilterStage:
     def _check_motion(self, likelihood: events.Likelihood, pose: Pose | None) -> None:
         if self._motion:
             self._motion.on_likelihood(likelihood, pose)
-            self._monitor.disagreement = self._motion.complaint
+            self._integrity.disagreement = self._motion.complaint
             if self._motion.complaint:
                 self._warning_log.notices["motion"] = self._motion.complaint
 
@@ -103,9 +105,12 @@ class FilterStage:
             self.wheels.start_here()
 
     def _kept(self, pose: Pose | None) -> Pose | None:
-        pose = self._carried(pose)
+        pose = self._judged(self._carried(pose))
         self.pose = pose or self.pose
         return pose
+
+    def _judged(self, pose: Pose | None) -> Pose | None:
+        return pose and pose._replace(status=self._integrity.judged(pose.t, pose)[0])
 
     def _carried(self, pose: Pose | None) -> Pose | None:
         if pose and self._motion:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from indoor_loc.events import Likelihood, Reception, Scan
+from indoor_loc.events import Likelihood, Reception, Scan, ScanFit
 from indoor_loc.site.likelihood import likelihood_from
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FROM_SITE, BleSettings, given_or
@@ -58,7 +58,11 @@ class BleLikelihood:
         sharpness = None if settings.sharpness == FROM_SITE else settings.sharpness / _USUAL_SHARPNESS
         self._receiver = Receiver(self._model, weights_for(self._model, site.calibration("ble"), sharpness))
         self._windows = AdvertWindows(site.settings.beacon_window_s)
-        self.reception = Reception(0.0, 0, 0)  # of the latest window
+        self.reception, self._fit = Reception(0.0, 0, 0), 0.0  # of the latest window
+
+    def update(self, adverts: Scan) -> list[ScanFit | Likelihood]:
+        likelihood = self.on_scan(adverts)
+        return [ScanFit(likelihood.t, "ble", self._fit), likelihood] if likelihood else []
 
     def on_scan(self, adverts: Scan) -> Likelihood | None:
         """None until a window is full, and if it holds no beacon that the site knows."""
@@ -68,10 +72,9 @@ class BleLikelihood:
         self.reception = Reception(scan.t, len(scan.ids), len(transmitters))
         if not len(transmitters):
             return None
-        values = None
+        values, self._fit = self._receiver.score(transmitters, rssi_dbm), self._receiver.fit(scan)
         if self._settings.score == "neighbours":
-            values = _nearest(self._site).score(transmitters, rssi_dbm, self._settings)
-        if values is None:
-            values = self._receiver.score(transmitters, rssi_dbm)
+            nearest = _nearest(self._site).score(transmitters, rssi_dbm, self._settings)
+            values = values if nearest is None else nearest
         likelihood = likelihood_from(self._site, scan.t, measured_at(scan), values, source="ble")
         return likelihood._replace(floor_log_likelihoods=_FLOOR_WEIGHT * likelihood.floor_log_likelihoods)

@@ -21,14 +21,14 @@ class Cosine:
         self._radio, self._point_count, self._loudness_weight = radio, len(site.points.xy), loudness_weight
         self._table = radio.starts, radio.blocks, radio.strengths
         self._squares = self._squares_of(np.arange(len(radio.starts) - 1))
-        self._norms = np.sqrt(self._squares + 1)
+        self.norms = np.sqrt(self._squares + 1)
 
     def at_points(self, transmitters: Array, heard: Array, heard_lately: Array) -> Array:
         """`heard` has the readings' strengths, and `heard_lately` the transmitters of this and recent scans."""
         heard = heard**_EMPHASIS
         norm = np.sqrt(np.square(heard).sum())
         products = _emphasised_products(*self._table, self._point_count, transmitters, heard)
-        norms = self._norms_without_removed(int((products / self._norms).argmax()), heard_lately)
+        norms = self._norms_without_removed(int((products / self.norms).argmax()), heard_lately)
         loudness = np.log(norms / norm) / _EMPHASIS
         return products / (norm * norms) - self._loudness_weight * np.minimum(loudness**2, 4)
 
@@ -37,7 +37,7 @@ class Cosine:
         expected = self._radio.at(heard_lately, np.array([best_point])).astype(np.float32)
         missing = 1 - float((expected**3).sum()) / (float(self._squares[best_point]) + 1)
         if missing <= _MISSING_SHARES[0]:
-            return self._norms
+            return self.norms
         weight = np.float32(np.interp(missing, _MISSING_SHARES, (1, _REMOVED_WEIGHT)))
         squares = self._squares_of(heard_lately)
         return np.sqrt(squares + weight * np.maximum(self._squares - squares, 0) + 1)

@@ -37,7 +37,7 @@ class RadioModel:
     """What all walks on one site share, for `wifi` or `ble`."""
 
     def __init__(self, site: Site, source: str, radio: RadioMap) -> None:
-        self.radio, self._site = radio, site
+        self.radio, self.source, self._site = radio, source, site
         scans, self._noise_db = site.survey_and_map(source)[0], site.calibration(source).noise_db
         mapped = radio.is_mapped[scans.id_transmitters]
         self.transmitters = dict(zip(scans.ids[mapped].tolist(), scans.id_transmitters[mapped].tolist(), strict=True))
@@ -88,6 +88,12 @@ class RadioModel:
         scores = self.network.score(transmitters, heard, self.cosine.at_points(transmitters, heard, heard_lately))
         return np.minimum(scores, scores[self._surveyed].max())
 
+    def fit(self, transmitters: Array, heard: Array, unknown: Array, point: int) -> float:
+        """The cosine between a scan and the map's strengths there. `unknown` has the strengths that the map lacks."""
+        expected = self.radio.at(transmitters, np.array([point]))[:, 0].astype(float)
+        norm = math.sqrt((heard**3).sum() + (unknown**3).sum()) * float(self.cosine.norms[point])
+        return float(((heard * expected) ** 1.5).sum() / norm)
+
     def excess_db(self, transmitters: Array, heard: Array, point: int) -> float:
         """How much stronger the readings are than mapped there. Loud ones count most: a weak phone loses the faint."""
         radio, there = self.radio, np.array([point])
@@ -112,6 +118,7 @@ class Receiver:
         self.model, self._weights, self._learns_offset = model, weights, learns_offset
         self._scans = _PRIOR_SCANS
         self._unheard_scans = np.full(len(model.radio.starts) - 1, _MEMORY_SCANS)
+        self._best_point = 0  # of the latest scan
         self.offset_db = 0.0
 
     @property
@@ -130,10 +137,19 @@ class Receiver:
         if self._weights.network and model.can_use_network:
             terms[3] = model.network_term(transmitters, heard, self.heard_lately)
         scores = np.array(self._weights, np.float32) @ terms
+        self._best_point = int(scores.argmax())
         if self._learns_offset:
             self._scans = min(self._scans + 1, _MEMORY_SCANS)
-            self.offset_db += model.excess_db(transmitters, heard, int(scores.argmax())) / self._scans
+            self.offset_db += model.excess_db(transmitters, heard, self._best_point) / self._scans
         return scores, terms
+
+    def fit(self, scan: Scan) -> float:
+        """Of the scan that was scored last, or 0 if none of its readings is known."""
+        model, (transmitters, rssi_dbm, _) = self.model, self.model.known_readings(scan)
+        # People carry beacons of their own, so only unknown Wi-Fi networks count.
+        is_unknown = np.array([model.source == "wifi" and name not in model.transmitters for name in scan.ids])
+        heard, unknown = (to_strength(dbm - self.offset_db) for dbm in (rssi_dbm, scan.rssi_dbm[is_unknown]))
+        return model.fit(transmitters, heard, unknown, self._best_point) if len(transmitters) else 0.0
 
 
 def weights_for(model: RadioModel, calibration: RadioCalibration, sharpness: float | None) -> Weights:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from indoor_loc.events import Array, Likelihood, Reception, Scan
+from indoor_loc.events import Array, Likelihood, Reception, Scan, ScanFit
 from indoor_loc.site.likelihood import likelihood_from
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FROM_SITE, WifiSettings
@@ -36,6 +36,7 @@ def _load_kernels(site: Site, settings: WifiSettings) -> None:
     """A throwaway scan, so that the first real one is not held up."""
     if transmitters := list((receiver := _receiver(site, settings)).model.transmitters.values()):
         receiver.score(np.array(transmitters[:1]), np.array([-50.0]))
+        receiver.model.fit(np.array(transmitters[:1]), np.ones(1), np.ones(0), 0)
 
 
 class WifiLikelihood:
@@ -47,15 +48,22 @@ class WifiLikelihood:
         self.receiver = _receiver(site, settings)
         _load_kernels(site, settings)
 
-    def update(self, scan: Scan) -> list[Reception | Likelihood]:
-        return [self.reception(scan), *filter(None, [self.on_scan(scan)])]
+    def update(self, scan: Scan) -> list[Reception | ScanFit | Likelihood]:
+        reception, fresh = self.reception(scan), self._fresh.of(scan)
+        likelihood = self._likelihood(fresh)
+        is_judged = likelihood or (fresh.ids and not reception.known and self.receiver.model.transmitters)
+        fits = [ScanFit(scan.t, "wifi", self.receiver.fit(fresh))] if is_judged else []
+        return [reception, *fits, *filter(None, [likelihood])]
 
     def reception(self, scan: Scan) -> Reception:
         return Reception(scan.t, len(scan.ids), sum(map(self.receiver.model.transmitters.__contains__, scan.ids)))
 
     def on_scan(self, scan: Scan) -> Likelihood | None:
         """None if the scan holds nothing that is both new and known to the site, or if its quality has dropped."""
-        transmitters, rssi_dbm, networks = self.receiver.model.known_readings(scan := self._fresh.of(scan))
+        return self._likelihood(self._fresh.of(scan))
+
+    def _likelihood(self, scan: Scan) -> Likelihood | None:
+        transmitters, rssi_dbm, networks = self.receiver.model.known_readings(scan)
         if self._settings.drop_lone_virtual:
             likely = (networks > 1) | (self._network_counts[transmitters] < _MANY_NETWORKS)
             transmitters, rssi_dbm = transmitters[likely], rssi_dbm[likely]

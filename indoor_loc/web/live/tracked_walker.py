@@ -7,10 +7,22 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-from indoor_loc.events import LEAVE, Activity, Imu, Magnetic, Pose, Pressure, Room, RoomEvent, StartPose, Status, Step
+from indoor_loc.events import (
+    LEAVE,
+    UNKNOWN,
+    Activity,
+    Imu,
+    Magnetic,
+    Pose,
+    Pressure,
+    Room,
+    RoomEvent,
+    StartPose,
+    Status,
+    Step,
+)
 from indoor_loc.site.site import Site
 from indoor_loc.support.errors import IndoorLocError
-from indoor_loc.tracking.filter.integrity import UNKNOWN
 from indoor_loc.tracking.validation.clocks import SILENT_LEAD_S
 from indoor_loc.tracking.walker_localizer import WalkerLocalizer
 from indoor_loc.web.live.walker import Walker

@@ -8,11 +8,10 @@ import unicodedata
 from collections import deque
 from typing import Any
 
-from indoor_loc.events import Array, Location, Room, StartPose, Status
+from indoor_loc.events import TRACKING, UNKNOWN, UNRELIABLE, Array, Location, Room, StartPose, Status
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.limits import JUMP_BACK_S
 from indoor_loc.support.recording import SensorEvent
-from indoor_loc.tracking.filter.integrity import TRACKING, UNKNOWN, UNRELIABLE
 from indoor_loc.web.live.batch_queue import BatchQueue
 from indoor_loc.web.live.pushed_events import PushedEvents
 from indoor_loc.web.live.recent_texts import RecentTexts
@@ -22,6 +21,7 @@ _HASH_DIGITS = 12
 _SILENT_S = 5.0  # a judgement: by then a walker can be a room away from the last position
 _TRAIL_POINTS, _TRAIL_SPACING_M = 300, 0.5  # judgements: a few minutes of walking
 _WATCHED_S = 3.0  # particles are drawn for this long after a page asked for them
+_FROZEN_S = 3.0  # a phone pushes about once a second, so batches that wait this long are stuck
 
 
 def walker_name(device: str) -> str:
@@ -55,7 +55,7 @@ class Walker:
         self.warnings = RecentTexts()
         self._converter = PushedEvents()
         self.sensors = self._converter.rates
-        self._watched_at_s = -math.inf
+        self._watched_at_s = self._moved_at_s = -math.inf
 
     @property
     def has_work(self) -> bool:
@@ -82,7 +82,7 @@ class Walker:
             x, y, floor = self.trail[-1] if self.trail else (math.inf, math.inf, "")
             if floor != location.floor or math.hypot(location.x - x, location.y - y) > _TRAIL_SPACING_M:
                 self.trail.append((round(location.x, 2), round(location.y, 2), location.floor))
-            self.location = location
+            self.location, self._moved_at_s = location, time.monotonic()
 
     def forget_position(self) -> None:
         self.location = self.particles = None
@@ -103,6 +103,8 @@ class Walker:
         state, detail = (status.state, status.detail) if status else (UNKNOWN, "no evidence of position yet")
         if state == TRACKING and self.is_silent(now_s):
             state, detail = UNRELIABLE, f"nothing has come from the phone for over {_SILENT_S:.0f} s"
+        elif state == TRACKING and len(self.batches) and now_s - self._moved_at_s > _FROZEN_S:
+            state, detail = UNRELIABLE, "the position is held up, because a batch from the phone is missing"
         keys = ("t", "x", "y", "z", "floor", "yaw", "cov_xx", "cov_xy", "cov_yy", "lat", "lon")
         values = [None if isinstance(value, float) and not math.isfinite(value) else value for value in location or ()]
         return {

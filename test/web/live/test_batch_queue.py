@@ -1,13 +1,16 @@
 """The order in which a phone's pushed batches are taken. None that is accepted is lost."""
 
+import time
 from contextlib import suppress
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from indoor_loc.events import Location, Status
 from indoor_loc.formats.recordings.pushes.batch import parse_batch
 from indoor_loc.web.live.batch_queue import BatchQueue, BusyError, LateError
+from indoor_loc.web.live.walker import Walker
 
 
 def batch(number, session="one"):
@@ -59,3 +62,12 @@ def test_whatever_is_accepted_comes_out_exactly_once(pushes):
         out += iter(lambda at_s=now_s: queue.take(at_s), None)
     out += iter(lambda: queue.take(now_s + 10), None)
     assert sorted((found.session, found.number) for found in out) == sorted(accepted)
+
+
+def test_a_position_that_waits_behind_a_lost_batch_is_not_tracking():
+    walker, now_s = Walker("phone"), time.monotonic()
+    walker.status = Status(1.0, "tracking", "nothing is amiss", "0", 0, 0, "")
+    walker.move_along([Location(1.0, 1.0, 2.0, 0.0, "0", 0.0, 1.0, 0.0, 1.0, 48.0, 9.0)])
+    walker.batches.add(batch(7), 0, now_s)
+    walker.heard_at_s = now_s + 4  # the phone goes on pushing
+    assert [walker.summary(now_s + wait_s)["status"] for wait_s in (1, 4)] == ["tracking", "unreliable"]
