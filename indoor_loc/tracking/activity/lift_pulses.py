@@ -16,6 +16,7 @@ SAMPLE_PERIOD_S = 0.09  # at least; pulses last seconds, so they need no more sa
 _SMOOTHING_S = 0.25  # on top of the caller's; together they leave a thirtieth of the steps' bounce
 _REST_SAMPLES = 200  # for the reading at rest, which differs between phones and with their tilt
 _REST_SAMPLES_ON_A_WALK = 15  # few, because the gait's sway raises the magnitude a little
+_SETTLING_S = 4.0  # until then, the reading at rest still holds the tap that started the recording
 _NOISE_TIME_CONSTANT_S = 10.0
 _SIGMAS = 2.5  # of that noise, for the threshold
 _THRESHOLDS_M_S2 = (0.06, 0.25)  # the least and the most; passenger lifts accelerate at 0.15 to 1.2 m/s²
@@ -36,7 +37,7 @@ class LiftPulses:
         self._smooth = LowPass(_SMOOTHING_S)
         self._recent: deque[float] = deque()
         self._sorted: list[float] = []
-        self._variance = 0.0
+        self._variance = self._age_s = 0.0
         self._began_at = self._gained_m_s = self._moment_m = 0.0
         self._is_above_threshold = False
 
@@ -56,7 +57,8 @@ class LiftPulses:
         """Returns a pulse once it is over. Steps do not end one, because people shuffle in lifts."""
         smooth = self._smooth.update(magnitude, dt_s)
         excess, threshold, finished = smooth - self._rest_m_s2(smooth, is_on_a_walk), self.threshold_m_s2, None
-        if abs(excess) < _EDGE_SHARE * threshold or excess * self._gained_m_s < 0:
+        self._age_s += dt_s
+        if self._age_s < _SETTLING_S or abs(excess) < _EDGE_SHARE * threshold or excess * self._gained_m_s < 0:
             finished = self.running
             self._began_at, self._gained_m_s, self._moment_m, self._is_above_threshold = t, 0.0, 0.0, False
         else:

@@ -4,6 +4,8 @@ import math
 
 from indoor_loc.events import UNKNOWN_ACTIVITY, Activity, Imu, Pressure
 from indoor_loc.support.settings import ActivitySettings
+from indoor_loc.support.warning_log import WarningLog
+from indoor_loc.tracking.activity.barometer_faults import BarometerFaults
 from indoor_loc.tracking.activity.detector import Detector
 from indoor_loc.tracking.activity.slopes import SlopeDetector
 from indoor_loc.tracking.papers.decock.activity import LiftAndStairsDetector
@@ -21,7 +23,9 @@ def height_from_pressure(pressure_pa: float) -> float:
 
 
 class ActivityRecognizer:
-    def __init__(self, settings: ActivitySettings) -> None:
+    def __init__(self, settings: ActivitySettings, warning_log: WarningLog | None = None) -> None:
+        self._warning_log = warning_log or WarningLog()
+        self._barometer = BarometerFaults(settings.climb_rate_m_s)
         self._detector: Detector = ThresholdDetector()
         if settings.detector != "fetzer":
             self._detector = (SlopeDetector if settings.detector == "slopes" else LiftAndStairsDetector)(settings)
@@ -42,7 +46,10 @@ class ActivityRecognizer:
         if sample.t <= self._pressure_t or sample.pressure_pa <= 0:
             return None
         dt_s = min(sample.t - self._pressure_t, 10)
-        self._detector.on_height(sample.t, dt_s, height_from_pressure(sample.pressure_pa))
+        self._detector.on_height(sample.t, dt_s, height_m := height_from_pressure(sample.pressure_pa))
+        self._barometer.add(sample.t, height_m)
+        if self._barometer.notice:
+            self._warning_log.notices["barometer"], self._barometer.notice = self._barometer.notice, ""
         self._pressure_t = sample.t
         return self._report(sample.t) if sample.t - self._imu_t > _SILENT_SENSOR_S and sample.t >= self._due_t else None
 
@@ -50,7 +57,9 @@ class ActivityRecognizer:
         # On a fixed grid, so that a node which joins late reports at the same moments.
         self._due_t = (t // _REPORT_PERIOD_S + 1) * _REPORT_PERIOD_S
         has_barometer = t - self._pressure_t < _SILENT_SENSOR_S
-        if movement := self._detector.vertical_movement(t, has_barometer):
+        movement = None if self._barometer.drift_m_s else self._detector.vertical_movement(t, has_barometer)
+        has_barometer &= self._barometer.is_sound
+        if movement:
             self._last = Activity(t, movement.activity, movement.began_at, movement.rise_m, has_barometer)
         else:
             activity = "walking" if self._detector.walking else "standing"

@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from indoor_loc.support.settings import ActivitySettings
+from indoor_loc.tracking.activity.barometer_faults import Jolts
 from indoor_loc.tracking.activity.detector import VerticalMovement, activity_name
 from indoor_loc.tracking.activity.lift_pulses import LiftPulse
 from indoor_loc.tracking.activity.means import FASTEST_ESCALATOR_M_S, RISER_M, Climb, means_of, steady_part
@@ -44,6 +45,7 @@ class SlopeDetector(AccelerometerDetector):
         self.follows_steps = False
         self._settings = settings
         self._height = LowPass(0.5)
+        self._jolts = Jolts()
         self._heights: deque[tuple[float, float]] = deque()
         self._finished_pulses: deque[LiftPulse] = deque(maxlen=_REMEMBERED_PULSES)
         self._slope: _Slope | None = None
@@ -53,6 +55,7 @@ class SlopeDetector(AccelerometerDetector):
     def on_height(self, t: float, dt_s: float, height_m: float) -> None:
         self.follows_steps = True
         self._height.update(height_m, dt_s)
+        self._jolts.add(t, dt_s, height_m)
 
     def _on_pulse(self, pulse: LiftPulse) -> None:
         self._finished_pulses.append(pulse)
@@ -97,6 +100,8 @@ class SlopeDetector(AccelerometerDetector):
             needed_m = self._settings.climb_height_m / (2 if is_expected else 1)
             is_impossible = slope.too_fast or (means == "lift" and self.footwork.is_on_a_walk(t))
             if is_impossible or slope.heights[-1][1] < needed_m:
+                return None
+            if self._jolts.could_explain(slope.began_at, slope.direction, needed_m):
                 return None
             slope.confirmed = True
         return self._report(slope, t, means)

@@ -8,6 +8,8 @@ import numpy as np
 from indoor_loc.events import Activity, Array, FloorEstimate, Likelihood, StartPose
 from indoor_loc.site.site import Site
 from indoor_loc.support.settings import FloorSettings
+from indoor_loc.support.warning_log import WarningLog
+from indoor_loc.tracking.floor.outvoting import Outvoting
 
 _FORGETTING_S = 60.0  # time constant of unexplained height
 _STATED_FLOOR_COST = 100.0  # of every other floor, so that only lasting evidence overrules the user
@@ -29,12 +31,14 @@ class FloorTracker:
     Leaving height unexplained costs, and so does changing floor without vertical movement.
     """
 
-    def __init__(self, site: Site, settings: FloorSettings) -> None:
+    def __init__(self, site: Site, settings: FloorSettings, warning_log: WarningLog | None = None) -> None:
+        self._warning_log = warning_log or WarningLog()
         self._site = site
         self._settings = settings
         count = len(site.heights_m)
         self._rises_m = site.heights_m[None, :] - site.heights_m[:, None]  # from row to column
         self._storey_m = max(float(np.ptp(site.heights_m)) / max(count - 1, 1), 1.0)
+        self._outvoting = Outvoting(max(self._storey_m, float(np.diff(site.heights_m).max(initial=0))))
         self._costs = np.zeros(count)
         self._unexplained_m = np.zeros(count)
         self._paths: list[tuple[Visit, ...]] = [(Visit(-math.inf, level),) for level in range(count)]
@@ -46,6 +50,10 @@ class FloorTracker:
 
     def on_activity(self, activity: Activity) -> FloorEstimate | None:
         if not self._settings.use_climbs:
+            return None
+        self._outvoting.on_activity(activity)
+        if self._outvoting.is_outvoted:
+            self._has_barometer = self._is_vertical = False
             return None
         self._has_barometer, self._is_vertical = activity.has_barometer, activity.is_vertical
         elapsed_s, self._activity_t = activity.t - self._activity_t, activity.t
@@ -59,6 +67,8 @@ class FloorTracker:
 
     def on_likelihood(self, likelihood: Likelihood) -> FloorEstimate:
         self._site.check_likelihood(likelihood)
+        if self._outvoting.on_likelihood(likelihood):
+            self._overrule_barometer(self._outvoting.level)
         shortfall = likelihood.floor_log_likelihoods.max() - likelihood.floor_log_likelihoods
         if self._settings.costs == "decock":
             distances = np.sqrt(1 + 2 * shortfall)  # a Gaussian's log-likelihood is half a squared distance
@@ -80,6 +90,15 @@ class FloorTracker:
             return None
         self._set_level(level := self._site.plan.level_of(floor.name))
         return self._site.floor_estimate(floor.t, level)
+
+    def _overrule_barometer(self, level: int) -> None:
+        self._warning_log.notices["barometer outvoted"] = (
+            f"the barometer moved by {abs(self._outvoting.rise_m):.0f} m while the radio stayed on floor "
+            f"{self._site.floor_names[level]}; it may be drifting, and is not believed until it comes to rest"
+        )
+        self._set_level(level)
+        self._costs = np.minimum(self._costs, self._settings.change_cost)
+        self._has_barometer = self._is_vertical = False
 
     def _set_level(self, level: int) -> None:
         self._level, self._has_evidence = level, True

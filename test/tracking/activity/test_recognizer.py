@@ -104,3 +104,11 @@ def test_de_cocks_lift_needs_no_barometer(sign):
         pytest.approx(sign * 7.2, rel=0.2),
     )
     assert climbs(None, False, lambda t: push(min(t, 25)), detector="decock") == []
+
+
+@pytest.mark.parametrize("rise_m", [0, 4])
+def test_a_barometer_that_jolts_at_each_scan_shows_only_real_climbs(rise_m):
+    t = np.arange(0, 60, 0.04)
+    jolts_m = (t % 3.8 > 2.6) * np.array([2.4, 2.2, 0.5, 0, 1.5])[(t // 3.8).astype(int) % 5]
+    found = climbs((t, jolts_m * (np.abs(t - 37) > 10) + np.interp(t, [30, 44], [0, rise_m])), True)
+    assert [(span["activity"], round(span["rise_m"])) for span in found] == [("stairs_up", 4)] * bool(rise_m)

@@ -11,6 +11,7 @@ from helpers import likelihood_at
 from indoor_loc.events import Activity
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.settings import FloorSettings
+from indoor_loc.support.warning_log import WarningLog
 from indoor_loc.tracking.floor.viterbi import FloorTracker
 
 
@@ -79,3 +80,14 @@ def test_with_smoothing_a_bad_start_is_mended_and_the_floor_changes_half_way_up(
     for n in range(1, 12):
         tracker.on_activity(Activity(float(n), "stairs_up", 1.0, 3.6 / 11, True))
     assert tracker.most_likely_path() == ((-np.inf, 0), (6.0, 1))
+
+
+@pytest.mark.parametrize("radio_follows", [False, True])
+def test_the_radio_outvotes_a_climb_of_two_storeys_that_it_does_not_see(site, radio_follows):
+    tracker = FloorTracker(site, FloorSettings(), log := WarningLog())
+    hear(tracker, site, [0] * 5)
+    for n in range(1, 37):
+        tracker.on_activity(Activity(float(n), "stairs_up", 0.0, 0.2, True))
+        if n % 4 == 0:
+            (level,) = hear(tracker, site, [radio_follows * (n // 16)])
+    assert (level, "barometer" in " ".join(log.warnings())) == ((2, False) if radio_follows else (0, True))
