@@ -285,8 +285,9 @@ def shifted(event: Any, by_s: float) -> Any:
 
 @lru_cache(maxsize=65536)
 def transmitter_id(text: str) -> str:
-    """Gives an address one spelling, whatever its letter case and separators."""
-    digits = re.sub(r"[\s:.-]", "", text).lower()
+    """Gives an address one spelling, whatever its letter case and separators, and with or without leading zeros."""
+    parts = re.split(r"[\s:.-]", text.strip())
+    digits = "".join(part.zfill(2) if len(parts) == 6 and part else part for part in parts).lower()
     if re.fullmatch("[0-9a-f]{12}", digits):
         return ":".join(digits[start : start + 2] for start in range(0, 12, 2))
     return text.strip().lower()

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from indoor_loc.evaluation.inspection import missing_sensors
+from indoor_loc.evaluation.unused_radio import stale_scans, unknown_beacons
 from indoor_loc.events import Pose, StartPose, Waypoint
 from indoor_loc.loading import PackedRecording, pack_recording
 from indoor_loc.mapping.survey_walks import content_key, walk_key
@@ -88,9 +89,11 @@ def _locate(job: Job, site: Path | Site, packed: PackedRecording) -> Outcome:
     if recording.wifi and not any(r.known for r in map(WifiLikelihood(site, settings.wifi).reception, recording.wifi)):
         heard = {name for scan in recording.wifi for name in scan.ids}
         recording.warnings.append(f"{path}: 0 of its {len(heard)} Wi-Fi networks are known to the site")
+    stale = stale_scans(recording, settings.wifi)
+    recording.warnings += [f"{path}: {warning}" for warning in (*stale, *unknown_beacons(recording, site))]
     if not track:
-        cause = "it has no Wi-Fi readings"
-        if any(scan.ids for scan in (*recording.wifi, *recording.ble)):
+        cause = "it has no fresh Wi-Fi readings" if stale else "it has no Wi-Fi readings"
+        if not stale and any(scan.ids for scan in (*recording.wifi, *recording.ble)):
             cause = "none of its Wi-Fi networks or beacons is known to the site"
         recording.warnings.append(f"{path}: no position was found, because {cause}; try --start PLACE")
     is_surveyed = is_scored and _is_surveyed(site, recording)

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Any
 
+from indoor_loc.evaluation.unused_radio import stale_scans
 from indoor_loc.events import CHANGING, UNKNOWN_ACTIVITY, Activity, Step
 from indoor_loc.formats.recordings.logs.sensor_logger import SCAN_PERIOD_S, SensorLoggerRecording
 from indoor_loc.support.recording import Recording
@@ -10,6 +11,7 @@ from indoor_loc.support.settings import Settings
 from indoor_loc.support.warning_log import WarningLog
 from indoor_loc.tracking.motion import motion_of
 from indoor_loc.tracking.pdr.sample_rate import SLOWEST_RATE_HZ
+from indoor_loc.tracking.validation.pauses import rate_hz
 
 _SHORTEST_SPAN_S = 1.0  # a judgement: a shorter spell of standing or walking joins the span before
 _MIN_CARRIED_STEPS = 10  # a judgement: fewer are part of a change from one way of carrying to another
@@ -23,8 +25,7 @@ def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any
     return {
         "duration_s": round(recording.duration_s, 3),
         "sensors": {
-            name: {"count": len(t), "rate_hz": round((len(t) - 1) / float(t[-1] - t[0]), 2) if t[-1] > t[0] else 0.0}
-            for name, t in recording.stamps().items()
+            name: {"count": len(t), "rate_hz": round(rate_hz(name, t), 2)} for name, t in recording.stamps().items()
         },
         "topics": recording.topics,
         "known_points": len(recording.truth),
@@ -34,7 +35,12 @@ def inspect_recording(recording: Recording, settings: Settings) -> dict[str, Any
         "activities": activity_spans(activities),
         "carrying": carrying_spans(steps),
         "good_for": uses(recording),
-        "warnings": recording.warnings + warning_log.warnings() + missing_sensors(recording, settings.filter.motion),
+        "warnings": [
+            *recording.warnings,
+            *warning_log.warnings(),
+            *stale_scans(recording, settings.wifi),
+            *missing_sensors(recording, settings.filter.motion),
+        ],
     }
 
 
@@ -50,10 +56,12 @@ def missing_sensors(recording: Recording, motion: str = "steps") -> list[str]:
         ("wifi", "ble"): "it needs a start pose, or a site whose magnetic map repeats well",
     }
     found = [f"no {' or '.join(names)}: {then}" for names, then in consequences.items() if not present & set(names)]
-    if recording.wifi and (gap_s := recording.duration_s / len(recording.wifi)) > _RARE_SCANS_S:
-        found.append(f"a Wi-Fi scan only every {gap_s:.0f} s: {_cause_of_rare_scans(recording)}")
-    if len(t := recording.accelerometer.t) > 1 and (rate_hz := (len(t) - 1) / (t[-1] - t[0])) < _SLOWEST_IMU_HZ:
-        found.append(f"the accelerometer runs at {rate_hz:.0f} Hz: steps need 20 Hz or more")
+    if recording.wifi:
+        scans_hz = rate_hz("wifi", recording.stamps()["wifi"])
+        if (period_s := 1 / scans_hz if scans_hz else recording.duration_s) > _RARE_SCANS_S:
+            found.append(f"a Wi-Fi scan only every {period_s:.0f} s: {_cause_of_rare_scans(recording)}")
+    if 0 < (imu_hz := rate_hz("accelerometer", recording.accelerometer.t)) < _SLOWEST_IMU_HZ:
+        found.append(f"the accelerometer runs at {imu_hz:.0f} Hz: steps need 20 Hz or more")
     return found
 
 
@@ -67,8 +75,8 @@ def _cause_of_rare_scans(recording: Recording) -> str:
 
 def uses(recording: Recording) -> list[str]:
     present = recording.stamps().keys()
-    t = recording.accelerometer.t
-    has_radio, has_steps = bool(present & {"wifi", "ble"}), len(t) > 1 and len(t) >= SLOWEST_RATE_HZ * (t[-1] - t[0])
+    has_radio = bool(present & {"wifi", "ble"})
+    has_steps = rate_hz("accelerometer", recording.accelerometer.t) >= SLOWEST_RATE_HZ
     is_mappable = has_radio or (has_steps and "magnetometer" in present)
     possible = {
         "locating with no start pose": has_radio,

@@ -5,15 +5,16 @@ from scipy import sparse
 
 from indoor_loc.events import Array, Scan
 from indoor_loc.mapping.survey_tracks import SurveyTrack
-from indoor_loc.mapping.transmitters import physical_radios, transient_networks
+from indoor_loc.mapping.transmitters import physical_beacons, physical_radios, transient_networks
 from indoor_loc.site.plan import Plan
 from indoor_loc.site.radio.radio_map import Fingerprints
 from indoor_loc.support.settings import SiteSettings
+from indoor_loc.tracking.radio.beacon_identities import identifier_of
 from indoor_loc.tracking.radio.fresh_readings import measured_at
 
 
 def collect_fingerprints(tracks: list[SurveyTrack], plan: Plan, kind: str, settings: SiteSettings) -> Fingerprints:
-    """`kind` is `access_point` or `beacon`. Only Wi-Fi networks are grouped into radios, or dropped as transient."""
+    """`kind` is `access_point` or `beacon`. Only Wi-Fi networks are dropped as transient."""
     is_wifi = kind == "access_point"
     scans, xy, levels, walks = _placed_scans(tracks, is_wifi)
     drawn = {place.name for place in plan.places if place.kind == kind}
@@ -30,11 +31,13 @@ def collect_fingerprints(tracks: list[SurveyTrack], plan: Plan, kind: str, setti
 
     kept: Array = np.ones(len(ids), dtype=bool)
     if is_wifi and settings.drop_transient and scans:
-        kept = ~transient_networks(names.tolist(), rssi_dbm, xy, levels, walks) | np.isin(ids, list(drawn))
+        kept = ~transient_networks(rssi_dbm, xy, levels, walks) | np.isin(ids, list(drawn))
         if not kept.all():
             plan.notes.append(f"{(~kept).sum()} of {len(ids)} Wi-Fi networks look transient, and were left out")
-    is_grouped = is_wifi and settings.group_virtual
-    radios = physical_radios(ids, frequency_mhz, rssi_dbm) if is_grouped else np.arange(len(ids))
+    if is_wifi:
+        radios = physical_radios(ids, frequency_mhz, rssi_dbm) if settings.group_virtual else np.arange(len(ids))
+    else:
+        radios = physical_beacons([*map(identifier_of, names)], rssi_dbm, xy, levels)
     transmitters = np.full(len(ids), -1, np.int32)
     transmitters[kept] = np.unique(radios[kept], return_inverse=True)[1]
 

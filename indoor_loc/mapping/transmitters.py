@@ -1,8 +1,8 @@
-"""Groups virtual access points by their radio (Ebner et al. 2017, 4.6), and finds transient ones such as hotspots."""
+"""Groups the addresses that are one transmitter (Ebner et al. 2017, 4.6), and finds transient ones such as hotspots."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +11,6 @@ from scipy.spatial import KDTree
 
 from indoor_loc.events import Array
 
-_HOTSPOT_NAME = re.compile(r"(?i)iphone|ipad|android|galaxy|pixel[ _]\d|hotspot|mifi|^direct-")
 # These are judgements. The paper knows its access points' addresses, so it needs no such tests.
 _SAME_RADIO_DB = 3.0  # the largest mean difference between two networks of one radio
 _MIN_SHARED_SCANS = 2
@@ -20,6 +19,14 @@ _LOUD_DBM = -60.0  # a transmitter this loud is nearby
 _LOUD_REACH_M = 80.0  # one that is loud at places further apart has moved
 _REVISIT_M = 4.0  # a scan this near to a loud one should have heard it too
 _MIN_REVISITS = 3
+_SAME_BEACON_M = 30.0  # across the places where one beacon is within 10 dB of its loudest
+# A carried transmitter is heard all along a walk, and is as loud at one end as at the other.
+_CARRIED_SCANS, _CARRIED_M = 15, 20.0  # the least that can show this
+_CARRIED_SHARE = 0.7  # of the scans along the way that hear it, and of all its readings that are on such walks
+_CARRIED_DBM = -70.0  # a fainter one may be level because it is far away
+_CARRIED_SPREAD_DB = 7.0  # the standard deviation that the walker's body may cause
+_CARRIED_ROUGHNESS = 0.6  # the least share of its variance that lies between one scan and the next
+_WITHIN_REACH_DBM = -40.0  # no fixed transmitter stays this loud over such a walk, whatever other walks heard
 
 
 def physical_radios(ids: list[str], frequency_mhz: Array, rssi_dbm: sparse.csr_array) -> Array:
@@ -60,17 +67,53 @@ def _alike(rows: list[tuple[Array, Array]]) -> Iterator[tuple[int, int]]:
         yield from ((other, member) for other in np.flatnonzero(is_alike).tolist())
 
 
-def transient_networks(names: list[str], rssi_dbm: sparse.csr_array, xy: Array, levels: Array, walks: Array) -> Array:
-    """True for a network that has a hotspot's name, moved, or was loud on one walk and absent on the others."""
-    transient = np.array([_HOTSPOT_NAME.search(name) is not None for name in names], dtype=bool)
+def physical_beacons(identifiers: list[str], rssi_dbm: sparse.csr_array, xy: Array, levels: Array) -> Array:
+    """A label for each address. Those with one identifier are one beacon if they take turns, and at one place."""
+    families, labels = defaultdict(list), np.arange(len(identifiers))
+    for number, identifier in enumerate(identifiers):
+        families[identifier].append(number)
+    for members in (members for identifier, members in families.items() if identifier and len(members) > 1):
+        rows = [_row(rssi_dbm, member) for member in members]
+        turns = sorted((heard.min(), heard.max()) for heard, _ in rows)
+        heard, dbm = map(np.concatenate, zip(*rows, strict=True))
+        loud = heard[dbm >= dbm.max() - 10]
+        is_one_place = np.ptp(levels[loud]) == 0 and _extent_m(xy[loud]) < _SAME_BEACON_M
+        if is_one_place and all(before[1] <= after[0] for before, after in pairwise(turns)):
+            labels[members] = members[0]
+    return labels
+
+
+def transient_networks(rssi_dbm: sparse.csr_array, xy: Array, levels: Array, walks: Array) -> Array:
+    """True for a network that was carried along, moved, or was loud on one walk and absent on the others."""
+    transient = np.zeros(rssi_dbm.shape[0], dtype=bool)
     tree = KDTree(np.column_stack([xy, levels * 1000.0]))
-    for network in range(len(names)):
+    for network in range(len(transient)):
         heard, dbm = _row(rssi_dbm, network)
+        transient[network] = _was_carried(heard, dbm, xy, walks)
         if not len(loud := heard[dbm > _LOUD_DBM]):
             continue
-        if np.hypot(*np.ptp(xy[heard[dbm >= min(_LOUD_DBM + 10, dbm.max())]], axis=0)) > _LOUD_REACH_M:
+        if _extent_m(xy[heard[dbm >= min(_LOUD_DBM + 10, dbm.max())]]) > _LOUD_REACH_M:
             transient[network] = True
         elif np.ptp(walks[heard]) == 0:
             nearby = np.concatenate(tree.query_ball_point(tree.data[loud], _REVISIT_M)).astype(int)
             transient[network] |= len(set(walks[nearby])) > _MIN_REVISITS
     return transient
+
+
+def _was_carried(heard: Array, dbm: Array, xy: Array, walks: Array) -> bool:
+    if np.count_nonzero(dbm > _CARRIED_DBM) < _CARRIED_SCANS / 2:
+        return False
+    cuts, carried = np.flatnonzero(np.diff(walks[heard])) + 1, 0
+    for scans, own_dbm in zip(np.split(heard, cuts), np.split(dbm, cuts), strict=True):
+        if len(scans) < max(_CARRIED_SCANS, _CARRIED_SHARE * np.ptp(scans)) or _extent_m(xy[scans]) < _CARRIED_M:
+            continue
+        is_level = np.mean(np.diff(own_dbm) ** 2) / 2 >= _CARRIED_ROUGHNESS * own_dbm.var()
+        if is_level and np.median(own_dbm) > _CARRIED_DBM and own_dbm.std() < _CARRIED_SPREAD_DB:
+            if np.median(own_dbm) > _WITHIN_REACH_DBM:
+                return True
+            carried += len(scans)
+    return carried >= _CARRIED_SHARE * len(heard)
+
+
+def _extent_m(xy: Array) -> float:
+    return float(np.hypot(*np.ptp(xy, axis=0)))

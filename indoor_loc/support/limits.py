@@ -26,3 +26,4 @@ QUEUE_LENGTH = 1000  # messages of one topic, and events that wait for a slower 
 FARTHEST_M = 1e8  # of a coordinate; any projected frame on Earth stays below it
 JUMP_BACK_S = 5.0  # a stamp that is further back than this is a clock that began again, and no late sample
 MIN_SEGMENT_SAMPLES = 20  # fewer samples on a clock of their own are outliers, and no part of the recording
+LONGEST_FILLED_SILENCE_S = 180.0  # a longer silence gets no rows in a track; Android's throttling leaves up to 120 s

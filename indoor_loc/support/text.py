@@ -25,6 +25,9 @@ _BYTE_ORDER_MARKS = {
 # A backslash, a surrogate pair, or half of one, as a name that was cut short in the middle of an emoji has.
 _ESCAPES = re.compile(r"(?i)\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|(?P<half>\\ud[89a-f][0-9a-f]{2})")
 _MAX_ALIASES = 24  # a judgement: more than a hand-written file uses
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x1f]")
+_MOST_CONTROLS = 0.04  # of a text's letters; a tenth of random bytes are such
+_LONGEST_SSID = 32  # bytes, by IEEE 802.11
 _AS_WINDOWS_1252 = "indoor_loc.cp1252"
 
 
@@ -80,9 +83,18 @@ def read_text(
         raise IndoorLocError(f"{path}:{line}: not UTF-8 text; save the file as UTF-8") from error
     if not text or text.isspace():
         raise EmptyFileError(f"{path}: the file is empty")
-    if "\0" in text[:1024]:
+    if _is_binary(text[:1024]):
         raise IndoorLocError(f"{path}: a binary file, where text was expected")
+    text = text.replace("\0", "\N{REPLACEMENT CHARACTER}")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _is_binary(head: str) -> bool:
+    """A hidden network's name may be all zero bytes, so a few of those among lines of text are text."""
+    if "\0" not in head:
+        return False
+    has_controls = len(_CONTROLS.findall(head)) > _MOST_CONTROLS * len(head)
+    return has_controls or "\n" not in head.replace("\r", "\n") or "\0" * (_LONGEST_SSID + 1) in head
 
 
 def check_size(path: Path, packed_bytes: int, unpacked_bytes: int, max_bytes: int = limits.MAX_TEXT_BYTES) -> None:

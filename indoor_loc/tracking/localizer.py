@@ -9,7 +9,7 @@ from typing import Any
 from indoor_loc import events
 from indoor_loc.events import Imu, Magnetic, Pose, Pressure, Restart, Room, RoomEvent, Scan, StartPose, Status
 from indoor_loc.site.site import Site
-from indoor_loc.support.limits import QUEUE_LENGTH
+from indoor_loc.support.limits import LONGEST_FILLED_SILENCE_S, QUEUE_LENGTH
 from indoor_loc.support.settings import Settings
 from indoor_loc.support.topics import EVENT_TOPICS
 from indoor_loc.support.warning_log import WarningLog
@@ -21,7 +21,6 @@ from indoor_loc.tracking.validation.stream import StreamValidator
 Evidence = events.Step | events.Odometry | events.Activity | events.Likelihood | events.Fix | StartPose | Restart
 Input = Imu | Magnetic | Pressure | Scan | Evidence
 _LONGEST_POSE_GAP_S = 0.45  # so that a track has at least two rows a second
-LONGEST_FILLED_SILENCE_S = 3600.0  # a longer silence is a pause in the recording, and gets no rows
 
 
 class Pipeline:

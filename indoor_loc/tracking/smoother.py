@@ -9,11 +9,12 @@ import numpy as np
 
 from indoor_loc.events import LOCATING, Activity, FloorEstimate, Likelihood, Pose, Reception, Restart, StartPose, Step
 from indoor_loc.site.site import Site
+from indoor_loc.support.limits import LONGEST_FILLED_SILENCE_S
 from indoor_loc.support.settings import Settings
 from indoor_loc.support.warning_log import WarningLog
 from indoor_loc.tracking.floor.viterbi import LANDING_S, Visit
 from indoor_loc.tracking.graph import SENSING_STAGES, StageGraph
-from indoor_loc.tracking.localizer import LONGEST_FILLED_SILENCE_S, Input
+from indoor_loc.tracking.localizer import Input
 
 _ROW_PERIOD_S = 0.25  # between output poses
 _STEP_S = 0.6  # about the duration of a step

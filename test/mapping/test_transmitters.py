@@ -1,9 +1,10 @@
 """Which networks are one transmitter, and which are too transient to map."""
 
 import numpy as np
+import pytest
 from scipy.sparse import csr_array
 
-from indoor_loc.mapping.transmitters import physical_radios, transient_networks
+from indoor_loc.mapping.transmitters import physical_beacons, physical_radios, transient_networks
 
 
 def test_virtual_networks_are_grouped_but_neighbours_from_one_batch_are_not():
@@ -34,12 +35,33 @@ def test_networks_that_are_seldom_heard_together_are_not_grouped():
     assert physical_radios(ids, np.zeros(3), csr_array(rssi_dbm)).tolist() == [0, 1, 1]
 
 
-def test_hotspots_and_networks_that_move_or_vanish_are_transient():
+def transient(networks, x, walks):
+    """`networks` have a level at each scan, or NaN."""
+    rssi_dbm = csr_array(np.nan_to_num(networks))
+    return transient_networks(rssi_dbm, np.column_stack([x, 0 * x]), 0 * walks, walks).tolist()
+
+
+def test_networks_that_move_or_vanish_are_transient():
     x, walks = np.tile(np.arange(0.0, 200, 2), 5), np.repeat(np.arange(5), 100)
     fixed = np.where(np.abs(x - 50) < 25, -45 - np.abs(x - 50), np.nan)
-    carried = np.where(walks < 2, -40.0, np.nan)
-    networks = {"Shop": fixed, "Kim's iPhone": fixed, "carried": carried, "once": np.where(walks == 2, fixed, np.nan)}
-    found = transient_networks(
-        list(networks), csr_array(np.nan_to_num(list(networks.values()))), np.column_stack([x, 0 * x]), 0 * walks, walks
-    )
-    assert found.tolist() == [False, True, True, True]
+    moved = np.where(walks < 2, fixed, np.roll(fixed, 50))
+    assert transient([fixed, moved, np.where(walks == 2, fixed, np.nan)], x, walks) == [False, True, True]
+
+
+@pytest.mark.parametrize(("dbm", "carried_walks"), [(-35, 1), (-62, 1), (-55, 2)])
+def test_a_transmitter_that_is_equally_loud_all_along_a_walk_was_carried(dbm, carried_walks):
+    x, walks = np.tile(np.arange(0.0, 40), 2), np.repeat([0, 1], 40)
+    noise_db = np.random.default_rng(0).normal(0, 3, len(x))
+    near, far = (-35 - 25 * np.log10(np.hypot(x - 15, distance_m)) + noise_db for distance_m in (2, 80))
+    carried = np.where(walks < carried_walks, dbm + noise_db, np.nan)
+    assert transient([near, far, carried], x, walks) == [False, False, True]
+
+
+def test_addresses_with_one_identifier_are_one_beacon_only_if_they_take_turns_at_one_place():
+    scans = np.arange(40)
+    early, late = np.where(scans < 10, -60, 0), np.where((scans >= 10) & (scans < 20), -60, 0)
+    elsewhere = np.where(scans >= 30, -60, 0)
+    rssi_dbm = csr_array(np.array([early, late, early + late, late, early, elsewhere, early, late]))
+    identifiers = ["rotating", "rotating", "together", "together", "apart", "apart", "", ""]
+    xy = np.column_stack([100 * (scans >= 30), 0 * scans])
+    assert physical_beacons(identifiers, rssi_dbm, xy, 0 * scans).tolist() == [0, 0, 2, 3, 4, 5, 6, 7]

@@ -71,7 +71,7 @@ def _read_archive(path: Path, topics: Sequence[str]) -> list[Recording]:
 def _read_folder(folder: Path, topics: Sequence[str]) -> list[Recording]:
     """An export, or the one recording that lies in the folder."""
     if _is_export_folder(folder):
-        return [phyphox.read(folder) if phyphox.recognises_folder(folder) else sensor_logger.read_folder(folder)]
+        return phyphox.read(folder) if phyphox.recognises_folder(folder) else sensor_logger.read_folder(folder)
     if len(files := layout.storage_files(folder)) > 1:
         raise IndoorLocError(f"{folder}: it holds several bags, such as {files[0].name}; name one of them")
     below = [path for path in _search(folder) if path != folder]
@@ -95,9 +95,9 @@ def _read_text_file(path: Path) -> list[Recording]:
             first, *later = _log_segments(path, text, log_format)
             return [replace(first, warnings=warnings + first.warnings), *later]
     if sensor_logger.recognises_json(text[:_HEAD_LETTERS]):
-        return [sensor_logger.read_export(path)]
+        return sensor_logger.read_export(path)
     if phyphox.recognises(text):
-        return [phyphox.read(path)]
+        return phyphox.read(path)
     raise other_exports.refusal_of_text(path, text)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from indoor_loc.events import Array, Scan
 from indoor_loc.support.settings import WifiSettings
+from indoor_loc.tracking.validation.sightings import is_cached
 from indoor_loc.tracking.validation.values import possible_readings
 
 _SAME_READING_S = 0.2  # the jitter allowed in a cached reading's stamp
@@ -22,8 +23,7 @@ class FreshReadings:
     def of(self, scan: Scan) -> Scan:
         """The scan's readings that are possible, recent, and not seen before."""
         levels = dict(zip(scan.ids, scan.rssi_dbm.tolist(), strict=True))
-        # Some loggers stamp a cached scan anew. Real scans of several networks never agree to the last dB.
-        repeated = len(levels) >= 4 and levels == self._previous
+        repeated = is_cached(levels, self._previous)  # some loggers stamp a cached scan anew
         self._previous = levels
         if len(self._last_seen) > _REMEMBERED_IDS:
             self._last_seen.clear()

@@ -8,7 +8,7 @@ from typing import Any
 
 from indoor_loc import events
 from indoor_loc.events import Restart, shifted
-from indoor_loc.support.limits import JUMP_BACK_S, QUEUE_LENGTH
+from indoor_loc.support.limits import JUMP_BACK_S, LONGEST_FILLED_SILENCE_S, QUEUE_LENGTH
 from indoor_loc.support.topics import EVENT_TOPICS
 from indoor_loc.support.warning_log import WarningLog
 
@@ -131,6 +131,11 @@ class Clocks:
             if self._is_lead_silent:
                 return self._restart(stream, event)
             self._drop_outliers(stream, event.t + SKEW_S)
+        if self._is_lead_silent and LONGEST_FILLED_SILENCE_S < event.t - stream.t < math.inf:
+            self._warning_log.notices[f"{stream.name} silence"] = (
+                f"the stamps on `{stream.name}` are {event.t - stream.t:.0f} s apart, and the track has no rows "
+                "between them; if it did not pause, are they in milliseconds?"
+            )
         stream.is_on_clock &= -JUMP_BACK_S <= event.t - stream.t <= _LONGEST_STALL_S
         stream.t = event.t
         if self._is_lead_silent:

@@ -1,6 +1,7 @@
 """Validates a whole recording at once, by the same rules as a live stream."""
 
 from dataclasses import replace
+from operator import is_not
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from indoor_loc.support.recording import Recording, Series
 from indoor_loc.tracking.validation import units
 from indoor_loc.tracking.validation import values as rules
 from indoor_loc.tracking.validation.clocks import SKEW_S
+from indoor_loc.tracking.validation.pauses import pause_notices
+from indoor_loc.tracking.validation.sightings import OTHER_CLOCK_NOTICE, SightingClock
 
 _OPENING_S = 5.0  # of samples, from which a unit is told
 _BETWEEN_SEGMENTS_S = 1.0  # the gap that is put between joined segments
@@ -38,6 +41,7 @@ def validate_recording(segments: list[Recording]) -> Recording:
             restarts=[*whole.restarts, restart_t],
             warnings=[*whole.warnings, f"{segment.path}: {notice}", *segment.warnings],
         )
+    whole.warnings += [f"{whole.path}: {notice}" for notice in pause_notices(whole)]
     return whole
 
 
@@ -58,7 +62,16 @@ def _validated(recording: Recording) -> Recording:
         raise IndoorLocError(f"{recording.path}: the recording holds no sensor data; was it cut off?")
     _drop_outlier_stamps(recording)
     _drop_skewed(recording)
+    _correct_sightings(recording)
     return recording
+
+
+def _correct_sightings(recording: Recording) -> None:
+    for name in ("wifi", "ble"):
+        scans = getattr(recording, name)
+        setattr(recording, name, corrected := list(map(SightingClock().corrected, scans)))
+        if any(map(is_not, scans, corrected)):
+            recording.warnings.append(f"{recording.path}: {name}: {OTHER_CLOCK_NOTICE}")
 
 
 def _busy_rate(rates: Array) -> float:
@@ -158,11 +171,23 @@ def _convert_unit(recording: Recording, sensor: str) -> None:
 
 
 def _drop_outlier_stamps(recording: Recording) -> None:
-    """Drops the few samples that lie a day from all the others, as one that is stamped zero does."""
-    for name, t in recording.stamps().items():
-        stretches = np.concatenate([[0], np.cumsum(np.diff(t) > _LARGEST_GAP_S)])
-        sizes = np.bincount(stretches)
-        _keep(recording, name, sizes[stretches] >= min(sizes.max(), MIN_SEGMENT_SAMPLES), "have an outlier stamp")
+    """Drops the few samples that lie a day from all the others, as one that is stamped zero does.
+
+    Where the clock was set, a slow sensor has few samples on one side, but there the other sensors have many.
+    """
+    stamps = recording.stamps()
+    everything = np.sort(np.concatenate([*stamps.values()]))
+    has_company = _stretch_sizes(everything) >= MIN_SEGMENT_SAMPLES * len(stamps)
+    for name, t in stamps.items():
+        sizes = _stretch_sizes(t)
+        kept = (sizes >= min(sizes.max(), MIN_SEGMENT_SAMPLES)) | has_company[everything.searchsorted(t)]
+        _keep(recording, name, kept, "have an outlier stamp")
+
+
+def _stretch_sizes(t: Array) -> Array:
+    """For each stamp, how many it is joined to by gaps of less than a day."""
+    stretches = np.concatenate([[0], np.cumsum(np.diff(t) > _LARGEST_GAP_S)])
+    return np.bincount(stretches)[stretches]
 
 
 def _drop_skewed(recording: Recording) -> None:

@@ -1,6 +1,7 @@
 """Validates live events one at a time, for the nodes and for `Localizer`."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
@@ -8,6 +9,7 @@ from indoor_loc.events import Imu, Likelihood, Magnetic, Pressure, Restart, Scan
 from indoor_loc.support.topics import EVENT_TOPICS
 from indoor_loc.support.warning_log import WarningLog
 from indoor_loc.tracking.validation.clocks import Clocks
+from indoor_loc.tracking.validation.sightings import OTHER_CLOCK_NOTICE, SightingClock
 from indoor_loc.tracking.validation.units import DEGREES_NOTICE, DegreesDetector, UnitDetector
 from indoor_loc.tracking.validation.values import (
     NOT_FINITE,
@@ -28,6 +30,7 @@ class StreamValidator:
         self._warning_log = warning_log
         self._units: dict[type, UnitDetector] = {kind: UnitDetector(sensor) for kind, sensor in _SENSORS.items()}
         self._gyroscope = DegreesDetector()
+        self._sightings: dict[str, SightingClock] = defaultdict(SightingClock)
         self._unused_start: StartPose | None = None
         self.clocks = Clocks(leads, warning_log)
 
@@ -72,7 +75,9 @@ class StreamValidator:
             event, impossible = possible_part(event)
             if impossible:
                 self._warning_log.drop(topic, "impossible reading", impossible)
-            return event._replace(ids=tuple(map(transmitter_id, event.ids)))
+            if (timely := self._sightings[topic].corrected(event)) is not event:
+                self._warning_log.notices[f"{topic} last seen"] = f"`{topic}`: {OTHER_CLOCK_NOTICE}"
+            return timely._replace(ids=tuple(map(transmitter_id, event.ids)))
         return normalised(event) if isinstance(event, Likelihood) else event
 
     def _in_radians(self, sample: Imu, rate: Vector) -> Imu:

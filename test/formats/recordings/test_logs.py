@@ -116,3 +116,22 @@ def test_a_damaged_row_is_left_out_with_a_warning(tmp_path, damaged):
 def test_pressure_in_the_wrong_unit_is_refused(tmp_path):
     with pytest.raises(IndoorLocError, match=r"pressure comes to 97\.9 hPa, expected about 1000"):
         read(tmp_path, GET_SENSOR_DATA.replace("1001.25", "97.9"))
+
+
+@pytest.mark.parametrize(
+    ("text", "tag", "garbled"),
+    [(GET_SENSOR_DATA, "ACCE;0.150", "AC?E;0.150"), (MALL, "TYPE_GYROSCOPE", "TYP#_GYROSCOPE")],
+    ids=["get_sensor_data", "mall"],
+)
+def test_a_row_with_a_garbled_tag_is_named(tmp_path, text, tag, garbled):
+    line = text[: text.index(tag)].count("\n") + 1
+    (warning,) = read(tmp_path, text.replace(tag, garbled)).warnings
+    assert f"walk.dat:{line}: the row's tag is garbled" in warning
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_phyphox_header_may_have_full_width_brackets(tmp_path, encoding):
+    brackets = str.maketrans("()", "\N{FULLWIDTH LEFT PARENTHESIS}\N{FULLWIDTH RIGHT PARENTHESIS}")
+    text = "时间(s),角速度 x(rad/s),角速度 y(rad/s),角速度 z(rad/s)\n0.1,1,2,3\n".translate(brackets)
+    (tmp_path / "陀螺仪.csv").write_text(text, encoding)
+    assert read_recording(tmp_path).gyroscope.values.tolist() == [[1, 2, 3]]

@@ -13,6 +13,8 @@ import numpy as np
 from indoor_loc.events import Array, Scan, transmitter_id
 
 _GROUPED_DIGITS = re.compile(r"-?\d{1,3}(?P<mark>[,.'\s])\d{3}(?:(?P=mark)\d{3})*(?:(?!(?P=mark))[.,]\d*)?")
+_UNREAD, _UNTAGGED = -1, -2  # the codes of lines that have none of the tags of interest
+_MAX_LINE_ENDS_IN_NAME = 32  # a name has no more bytes
 
 
 class LogRows:
@@ -25,11 +27,15 @@ class LogRows:
         separator: str,
         tag_column: int,
         widths: Mapping[str, int],
+        other_tags: str,
         run_ons: Iterable[int] = (),
+        named_tag: str = "",
     ) -> None:
         """`widths` gives the tags of interest, each with the fewest fields that its rows may have.
 
+        `other_tags` is a pattern for the format's remaining tags, whose rows are passed over without a warning.
         `run_ons` are the places in the text where a row begins with no line end before it.
+        The rows of `named_tag` hold a network's name, which may contain line ends.
         """
         self._path = path
         self._separator = separator
@@ -41,11 +47,37 @@ class LogRows:
         padding = separator * tag_column  # so that a short row has a tag too, which is empty
         spelled = [(line + padding).split(separator, tag_column + 1)[tag_column] for line in self._lines]
         codes = {tag: code for code, tag in enumerate(widths)}
-        code_of = {tag: codes.get(tag.strip().upper().removesuffix(".0"), -1) for tag in set(spelled)}
+        plain = {tag: tag.strip().upper().removesuffix(".0") for tag in set(spelled)}
+        code_of = {
+            tag: codes.get(own, _UNREAD if re.fullmatch(other_tags, own) else _UNTAGGED) for tag, own in plain.items()
+        }
         found = np.fromiter(map(code_of.__getitem__, spelled), int, len(spelled))
         self._indices = {tag: np.flatnonzero(found == code).tolist() for tag, code in codes.items()}
+        untagged = set(np.flatnonzero(found == _UNTAGGED).tolist())
+        for index in self._indices.get(named_tag, ()):
+            if index + 1 in untagged:
+                self._join_broken_name(index, widths[named_tag], untagged)
+        first = int((found >= 0).argmax())  # what comes before is a title
+        self._garbled = [index for index in untagged if first < index < len(found) - 1 and self._has_data(index)]
         if self._lines[-1].strip()[:1] not in ("", "#", "%"):
             self._check_last_line(spelled)
+
+    def _join_broken_name(self, index: int, width: int, untagged: set[int]) -> None:
+        """Completes a row from the lines after it, if they have no tag and bring the fields that it lacks."""
+
+        def is_whole(line: str) -> bool:
+            fields = line.rstrip(self._trailing).split(self._separator)
+            return len(fields) >= width and bool(np.isfinite(loose_number(fields[-1])))
+
+        line, end = self._lines[index], index + 1
+        while not is_whole(line) and end in untagged and end - index <= _MAX_LINE_ENDS_IN_NAME:
+            line, end = f"{line} {self._lines[end]}", end + 1
+        if is_whole(line):
+            self._lines[index:end] = [line, *[""] * (end - index - 1)]
+
+    def _has_data(self, index: int) -> bool:
+        line = self._lines[index].strip(self._trailing + '"')
+        return line[:1] not in ("#", "%") and self._separator in line and any(map(str.isdigit, line))
 
     def _check_last_line(self, tags: list[str]) -> None:
         """A last line with no line end counts if it is as long as the row of its kind before it."""
@@ -67,6 +99,10 @@ class LogRows:
 
     def _fields(self, index: int) -> list[str]:
         return self._lines[index].rstrip(self._trailing).split(self._separator)
+
+    def first_number(self, tag: str, column: int) -> float:
+        """NaN if there is no such row."""
+        return loose_field(self._fields(self._indices[tag][0]), column) if self._indices[tag] else np.nan
 
     def numbers(self, tag: str, columns: Sequence[int]) -> Array:
         """The numbers in those columns, (rows, columns)."""
@@ -98,6 +134,9 @@ class LogRows:
         if self._damaged:
             count, first = len(self._damaged), min(self._damaged)
             found.append(f"{self._path}:{first}: a number is missing or unreadable; {count} such row(s) left out")
+        if self._garbled:
+            count, first = len(self._garbled), self._line_number(min(self._garbled))
+            found.append(f"{self._path}:{first}: the row's tag is garbled or unknown; {count} such row(s) left out")
         return found
 
 

@@ -29,7 +29,8 @@ _RUN_ON = re.compile(rf"\tTYPE_(?<=[^\n]\d{{{_STAMP_DIGITS}}}\tTYPE_)")
 
 
 def read(path: Path, text: str) -> Recording:
-    log = LogRows(path, text, SEPARATOR, 1, _WIDTHS, (tag.start() - _STAMP_DIGITS for tag in _RUN_ON.finditer(text)))
+    run_ons = (tag.start() - _STAMP_DIGITS for tag in _RUN_ON.finditer(text))
+    log = LogRows(path, text, SEPARATOR, 1, _WIDTHS, "TYPE_[A-Z0-9_]+", run_ons, "TYPE_WIFI")
 
     def vectors(tag: str, scale: float = 1.0) -> Series:
         numbers = log.numbers(tag, (0, 2, 3, 4))

@@ -1,5 +1,6 @@
 """Reads the phyphox app's exports. Files are named in the user's language, so a header's units tell its sensor."""
 
+import codecs
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from indoor_loc.events import Array
-from indoor_loc.formats.recordings.logs.csv_table import Table, read_table
+from indoor_loc.formats.recordings.logs.csv_table import Table, plain_header, read_table
+from indoor_loc.formats.recordings.logs.segments import rows_by_segment, segment_spans
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.recording import Recording, Series
 from indoor_loc.support.text import read_head
@@ -28,7 +30,7 @@ _UNITS = {
 
 def recognises(text: str) -> bool:
     """In an experiment of the user's own, the columns may have any names."""
-    head = text[:1000].lower()
+    head = plain_header(text[:1000])
     has_time = re.search(r'(?m)[(\[]s[)\]]|^"?(time|t)"?[,;\t]', head)
     units = "|".join(unit for unit, _, _ in _UNITS.values())
     return bool(_USUAL_TIME.search(head) or (has_time and re.search(rf"[(\[]({units})[)\]]", head)))
@@ -36,15 +38,22 @@ def recognises(text: str) -> bool:
 
 def _files(folder: Path) -> list[Path]:
     files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() == ".csv" and path.is_file()]
-    return [path for path in files if recognises(read_head(path, 2000).replace(b"\0", b"").decode("latin-1"))]
+    return [path for path in files if recognises(_head(path))]
+
+
+def _head(path: Path) -> str:
+    head = read_head(path, 2000)
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return head.decode("utf-16", "replace")
+    return head.replace(b"\0", b"").decode("utf-8", "replace")
 
 
 def recognises_folder(folder: Path) -> bool:
     return any((folder / "meta" / name).is_file() for name in ("device.csv", "time.csv")) or bool(_files(folder))
 
 
-def read(path: Path) -> Recording:
-    """A folder of the export, or one of its files."""
+def read(path: Path) -> list[Recording]:
+    """The segments of an export's folder, or of one of its files."""
     recording = Recording(path)
     starts = _starts(path / "meta" / "time.csv", recording.warnings)
     found: dict[str, list[Series]] = {}
@@ -74,7 +83,19 @@ def read(path: Path) -> Recording:
     if len(recording.gnss.t):
         valid = np.isfinite(recording.gnss.values).all(axis=1) & (recording.gnss.values[:, 2] > 0)
         recording.gnss = Series(recording.gnss.t[valid], recording.gnss.values[valid])
-    return recording
+    return _segments(recording)
+
+
+def _segments(recording: Recording) -> list[Recording]:
+    series = recording.series()
+    spans = segment_spans(max((own.t for own in series.values()), key=len))
+    if len(spans) < 2:
+        return [recording]
+    segments = [Recording(recording.path, warnings=[] if n else recording.warnings) for n in range(len(spans))]
+    for sensor, (t, values) in series.items():
+        for segment, rows in zip(segments, rows_by_segment(t, spans), strict=True):
+            setattr(segment, sensor, Series(t[rows], values[rows]))
+    return segments
 
 
 def _total_acceleration(series: Series) -> tuple[bool, float]:

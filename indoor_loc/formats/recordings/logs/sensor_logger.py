@@ -12,6 +12,7 @@ from indoor_loc.events import GRAVITY_M_S2, Array, Scan
 from indoor_loc.formats.recordings.logs.csv_table import Table, read_table
 from indoor_loc.formats.recordings.logs.log_rows import group_scans, single_adverts
 from indoor_loc.formats.recordings.logs.scan_rows import distinct_rows, scan_ends
+from indoor_loc.formats.recordings.logs.segments import rows_by_segment, segment_spans
 from indoor_loc.support.errors import IndoorLocError
 from indoor_loc.support.limits import MAX_TEXT_BYTES
 from indoor_loc.support.recording import Recording, Series
@@ -65,19 +66,37 @@ def recognises_json(text: str) -> bool:
     return text.lstrip().startswith("[") and '"sensor"' in text
 
 
-def read_folder(folder: Path) -> Recording:
+def read_folder(folder: Path) -> list[Recording]:
     tables: Tables = defaultdict(list)
     warnings: list[str] = []
     for sensor, path in _files(folder):
         tables[sensor].append(read_table(path, "version" if sensor == "metadata" else "time", warnings))
-    recording = recording_from(folder, tables, convention_of(tables))
-    recording.warnings += warnings
-    return recording
+    segments = _segments(folder, tables)
+    segments[0].warnings += warnings
+    return segments
 
 
-def read_export(path: Path) -> Recording:
-    tables = tables_from(str(path), read_json(path, MAX_TEXT_BYTES))
-    return recording_from(path, tables, convention_of(tables))
+def read_export(path: Path) -> list[Recording]:
+    return _segments(path, tables_from(str(path), read_json(path, MAX_TEXT_BYTES)))
+
+
+def _segments(path: Path, tables: Tables) -> list[Recording]:
+    """One, or several where the phone's clock was set back."""
+    convention = convention_of(tables)
+    steady = (table for sensor in ("totalacceleration", *_MOTION) for table in tables.get(sensor, ()))
+    spans = segment_spans(next((t for table in steady if len(t := _stamps(table))), np.zeros(0)))
+    if not spans:
+        return [recording_from(path, tables, convention)]
+    parts: list[Tables] = [defaultdict(list) for _ in spans]
+    for sensor in tables.keys() - {"metadata"}:
+        for table in tables[sensor]:
+            for part, rows in zip(parts, rows_by_segment(_stamps(table), spans), strict=True):
+                part[sensor].append(Table(table.where, {name: own[rows] for name, own in table.columns.items()}))
+    return [recording_from(path, part, convention) for part in parts]
+
+
+def _stamps(table: Table) -> Array:
+    return table.numbers(["time"])[:, 0] / 1e9
 
 
 def tables_from(where: str, readings: Iterable[Any]) -> Tables:
@@ -152,7 +171,7 @@ def recording_from(path: Path, tables: Tables, convention: Convention | None) ->
     for table in tables.get("bluetooth", ()):
         recording.ble += single_adverts(table.texts("id"), table.numbers(("time", "rssi")) / (1e9, 1))
     for table in tables.get("annotation", ()):
-        notes = zip((table.numbers(["time"])[:, 0] / 1e9).tolist(), table.texts("text"), strict=True)
+        notes = zip(_stamps(table).tolist(), table.texts("text"), strict=True)
         recording.annotations += [(t, text) for t, text in notes if np.isfinite(t)]
     for sensor, level in (("wifi", "level"), ("bluetooth", "rssi")):
         unreadable = (np.isnan(table.numbers(("time", level)).sum(axis=1)) for table in tables.get(sensor, ()))

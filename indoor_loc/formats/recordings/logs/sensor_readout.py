@@ -38,7 +38,7 @@ _NEXT_ROW_NS = 40e9  # a judgement: in a log of Wi-Fi alone, the next row may co
 
 def read(path: Path, text: str) -> Recording:
     text = text.replace('"', "")  # a spreadsheet may have quoted only some fields
-    log = LogRows(path, text, SEPARATOR, 1, _WIDTHS, _run_ons(text))
+    log = LogRows(path, text, SEPARATOR, 1, _WIDTHS, r"-?\d+", _run_ons(text))
 
     def series(tag: str, columns: Sequence[int] = (2, 3, 4), scale: float = 1.0) -> Series:
         numbers = log.numbers(tag, (0, *columns))
