@@ -6,8 +6,8 @@ from indoor_loc.events import Array
 from indoor_loc.support.recording import Recording
 
 # A silence is a pause if it is longer than both this, and several of the sensor's usual periods. These are judgements.
-# Beacons fall silent whenever the walker is out of their range, and GNSS does indoors.
-_SHORTEST_PAUSE_S = {"barometer": 10.0, "odometry": 10.0, "wifi": 20.0, "ble": 30.0, "gnss": 86_400.0}
+# Beacons fall silent out of their range, GNSS does indoors, and a robot's odometry may while it stands.
+_SHORTEST_PAUSE_S = {"barometer": 10.0, "odometry": 30.0, "wifi": 20.0, "ble": 30.0, "gnss": 86_400.0}
 _SHORTEST_MOTION_PAUSE_S = 2.0
 _USUAL_PERIODS = 5
 _SLACK_S = 5.0  # an app starts and stops its sensors one after another
@@ -54,7 +54,7 @@ def pause_notices(recording: Recording) -> list[str]:
             else:
                 groups.append(([sensor], pauses))
     for names, pauses in groups:
-        what, cause = "samples", "was the screen off?"
+        what, cause = "samples", "did its driver stop?" if "odometry" in names else "was the screen off?"
         if names[0] in _RADIOS:
             what, cause = "scans", f"was the screen off, or {'scanning throttled' if 'wifi' in names else 'none near'}?"
         notices.append(f"the {', '.join(names)} {what} {_described(pauses, first_t, last_t)}; {cause}")
