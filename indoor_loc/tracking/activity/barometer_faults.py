@@ -24,7 +24,7 @@ class BarometerFaults:
     """While `is_sound` is false, floors are left to the radio. `notice` names a fault that has lasted."""
 
     def __init__(self, slowest_climb_m_s: float) -> None:
-        self._slowest_m_s = slowest_climb_m_s
+        self._slowest_m_s = slowest_climb_m_s / 2  # with noise on top, this may still pass for a climb
         self._heights: deque[tuple[float, float]] = deque()
         self._first_t = self._changed_at = self._height_m = math.nan
         self._is_opening, self._is_frozen = True, False
@@ -62,7 +62,7 @@ class BarometerFaults:
             halves = _rate_m_s(heights[: middle + 1]), _rate_m_s(heights[middle:])
             is_steady = all(half * rate_m_s > rate_m_s**2 / 2 for half in halves)
             self.drift_m_s = rate_m_s if is_steady and self._slowest_m_s < abs(rate_m_s) < _FASTEST_DRIFT_M_S else 0.0
-        elif rate_m_s * math.copysign(1, self.drift_m_s) < self._slowest_m_s / 2:
+        elif rate_m_s * math.copysign(1, self.drift_m_s) < self._slowest_m_s:
             self.drift_m_s = 0.0
         elif t - self._first_t > _LASTING_DRIFT_S:
             self.notice = (
