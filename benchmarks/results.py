@@ -42,6 +42,7 @@ FAULTS = {
 _LARGE_SETS = (*SETS, "mall-d")  # the others have too few walks to thin out, or too few access points to lose
 _TABLES = ["position", "survey", "faults"]
 _OTHER_CELLS = ("{mean_m:.2f}", "{q95_m:.1f}", "{floor_accuracy:.1%}", "{ipin_m:.2f}", "{coverage:.0%}")
+_STATUS_CELL = "{tracking:.0%} / {misled:.0%}"
 
 
 def thinned(walks: list[SurveyWalk], divisor: int) -> list[SurveyWalk]:
@@ -73,7 +74,7 @@ def measure(wanted: list[str], folder: Path) -> tuple[list[list[str]], list[str]
         metres = [np.array([error.horizontal_m for error in walk]) for walk in walks]
         figures = summarize([error for walk in walks for error in walk])
         quantiles = with_interval(metres, 50), with_interval(metres, 75)
-        others = (cell.format(**figures) for cell in _OTHER_CELLS)
+        others = (cell.format(**figures) for cell in (*_OTHER_CELLS, _STATUS_CELL))
         rows.append([folder.name, kind, figures["points"], *quantiles, *others])
     wanted = wanted if folder.name in _LARGE_SETS else []
     for divisor in SURVEY_DIVISORS.values() if "survey" in wanted else ():
@@ -96,6 +97,7 @@ def main(data: Path, wanted: list[str]) -> None:
             *pool.map(partial(measure, wanted), [data / name for name in names], chunksize=1), strict=True
         )
     head = ["set", "track", "points", "median", "q75", "mean", "q95", "right floor", "IPIN", "in the 95 % ellipse"]
+    head.append("tracking / misled")
     large = [name for name in names if name in _LARGE_SETS]
     tables = {
         "position": table(head, [row for own in rows for row in own]),

@@ -68,7 +68,6 @@ class BleLikelihood:
         likelihood = self.on_scan(adverts)
         return [ScanFit(likelihood.t, "ble", self._fit), likelihood] if likelihood else []
 
-
     def on_scan(self, adverts: Scan) -> Likelihood | None:
         """None until a window is full, and if it holds no beacon that the site knows."""
         if not self._settings.sharpness or not (scan := self._windows.add(self._identities.as_surveyed(adverts))):
