@@ -26,7 +26,7 @@ def test_locate_writes_a_track_for_each_recording(cli, site_path, tmp_path):
     assert cli("locate", site_path, ONE_FLOOR, LOG, "--out", tmp_path)[0] == 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["one-floor.csv", "stairs-and-lift.csv"]
     last = read_csv(tmp_path / "one-floor.csv")[-1]
-    assert ",".join(last) == "t,x,y,z,floor,yaw,cov_xx,cov_xy,cov_yy,lat,lon"
+    assert ",".join(last) == "t,x,y,z,floor,yaw,cov_xx,cov_xy,cov_yy,lat,lon,status"
     assert (last["floor"], last["z"]) == ("1", "3.600")
     # The walk ends 42 m east and 4 m north of 50° N, 10° E.
     assert (float(last["lat"]), float(last["lon"])) == pytest.approx((50 + 4 / 111_229, 10 + 42 / 71_696), abs=3e-5)

@@ -10,7 +10,8 @@ TRUTH = [Waypoint(t, "0", x, y) for t, x, y in ((0, 0, 0), (0.5, 0, 0), (2, 3, 4
 
 
 def test_a_live_track_is_read_at_its_last_row_before_the_point(site):
-    assert point_errors(TRACK, TRUTH, site.plan) == [(50, 1, False), (5, 0, False), (2, 2, True)]
+    errors = [error[:3] for error in point_errors(TRACK, TRUTH, site.plan)]
+    assert errors == [(50, 1, False), (5, 0, False), (2, 2, True)]
 
 
 def test_a_smoothed_track_is_interpolated(site):

@@ -58,8 +58,12 @@ def test_a_venue_that_is_named_like_a_phone_keeps_its_networks(corridor):
 
 @pytest.mark.parametrize("x", [7, 22])
 def test_beacons_with_new_addresses_are_known_by_their_identifiers(corridor, x):
-    field = BleLikelihood(corridor, BleSettings()).on_scan(adverts(0.0, x, day=5))
-    assert corridor.points.xy[field.dense(len(corridor.points.xy)).argmax(), 0] == pytest.approx(x, abs=3)
+    along_m = corridor.points.xy[:, 0]
+    renamed, surveyed = (
+        BleLikelihood(corridor, BleSettings()).on_scan(adverts(0.0, x, day)).dense(len(along_m)) for day in (5, 1)
+    )
+    assert renamed == pytest.approx(surveyed)
+    assert renamed[abs(along_m - x) < 2].max() > -1 > -6 > renamed[abs(along_m - x) > 20].max()
 
 
 def test_an_identifier_that_beacons_share_names_none_of_them(corridor):

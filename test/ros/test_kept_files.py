@@ -60,7 +60,7 @@ def test_a_live_track_ends_on_a_whole_row_and_goes_on_when_there_is_room(rig, si
     node = phone_node(rig, "phone", site_path, path := tmp_path / "track.csv")
     with files_limited_to(1000):
         locate_at(node, *range(11, 51))
-    assert path.read_text().endswith(",9.00000000\n")
+    assert path.read_text().endswith(",9.00000000,locating\n")
     assert f"{path}: cannot be written" in node.walkers.first.warnings.take_unlogged()[0]
     locate_at(node, 51)
     node.on_closed()

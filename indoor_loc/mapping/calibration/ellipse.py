@@ -25,7 +25,7 @@ _MIN_POINTS = 40  # of ground truth; a 95 % quantile needs a few beyond it
 _COVERAGE = 0.96  # a little above 95 %, because other walkers and phones are harder than the survey's
 _LOST_RATIO = 10.0  # a point that is this many times further out than the median one is lost, and no ellipse would help
 _SHARED_SIGMAS_M = (4.0, 2.5, 1.5, 1.0, 0.6, 0.35, 0.2, 0.1)  # the additions that are tried
-_MISLED = 0.04  # a little below what `tracking` allows, for the same reason
+_MISLED = 0.025  # half of what `tracking` allows, for the same reason, and because wrong floors come on top
 _MARGINS = (1.3, 1.2, 1.1, 1.0, 0.9, 0.8)  # that are tried
 _SAME_SIZE = 0.05  # of the radius; among such ellipses, the largest addition relies least on the particles
 

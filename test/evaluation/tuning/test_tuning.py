@@ -83,7 +83,13 @@ def test_no_walk_is_scored_on_a_map_that_has_seen_it(site):
         own = site.walk_keys.index(walk_key(walk.truth))
         assert own in site.fingerprints.walks
         assert own not in sites[number % FOLDS].fingerprints.walks
-        assert {type(event).__name__ for event in walk.events} == {"Step", "Activity", "Likelihood", "Reception"}
+        assert {type(event).__name__ for event in walk.events} == {
+            "Step",
+            "Activity",
+            "Likelihood",
+            "Reception",
+            "ScanFit",
+        }
 
 
 @pytest.mark.slow
