@@ -27,6 +27,7 @@ _LOST_RATIO = 10.0  # a point that is this many times further out than the media
 _SHARED_SIGMAS_M = (4.0, 2.5, 1.5, 1.0, 0.6, 0.35, 0.2, 0.1)  # the additions that are tried
 _MISLED = 0.025  # half of what `tracking` allows, for the same reason, and because wrong floors come on top
 _MARGINS = (1.3, 1.2, 1.1, 1.0, 0.9, 0.8)  # that are tried
+_SUREST_SHARE = 0.4  # of the poses; where no margin is safe, these count, unless even they are too wide
 _SAME_SIZE = 0.05  # of the radius; among such ellipses, the largest addition relies least on the particles
 
 
@@ -65,8 +66,9 @@ def fit_tracking_margin(points: list[Point], inflation: CovarianceInflation, tol
     """The widest ellipses, in tolerances, up to which the poses are seldom enough beyond the tolerance."""
     radii = np.array([radius_m(inflation.applied(pose)) for pose, _, _ in points]) / tolerance_m
     is_beyond = np.array([math.hypot(pose.x - x, pose.y - y) > tolerance_m for pose, x, y in points])
-    safe = (margin for margin in _MARGINS if is_beyond[radii <= margin].sum() <= _MISLED * (radii <= margin).sum())
-    return next(safe, _MARGINS[-1])
+    least = float(np.quantile(radii, _SUREST_SHARE))
+    safe = (margin for margin in _MARGINS if margin >= least and is_beyond[radii <= margin].mean() <= _MISLED)
+    return next(safe, round(min(least, _MARGINS[0]), 3))
 
 
 def _tracks(site: Site, walk: SurveyWalk, settings: Settings, is_varied: bool) -> Iterator[tuple[str, list[Pose]]]:

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from indoor_loc.events import Scan, Waypoint
+from indoor_loc.events import Pose, Scan, Waypoint
 from indoor_loc.mapping.builder import assemble_site
 from indoor_loc.mapping.calibration.correlation import WalkErrors, fit_beside_other, fit_shared_errors
+from indoor_loc.mapping.calibration.ellipse import fit_tracking_margin
 from indoor_loc.mapping.calibration.folds import survey_folds
 from indoor_loc.mapping.calibration.weights import ScoredScan, fit_weights
 from indoor_loc.mapping.survey_walks import summarize_walk
-from indoor_loc.site.calibration import RadioCalibration
+from indoor_loc.site.calibration import CovarianceInflation, RadioCalibration
 from indoor_loc.site.folder import load_site, save_site
 from indoor_loc.support.config import load_settings
 from indoor_loc.support.errors import IndoorLocError
@@ -116,3 +117,11 @@ def test_the_worse_radio_counts_only_for_what_the_better_does_not_tell(is_shared
     better, own = gauss_markov(len(t), 0.0, random), gauss_markov(len(t), 0.0, random)
     pair = WalkErrors(t, 0j * t, better + 1.7 * own if is_shared else 2 * own), WalkErrors(t, 0j * t, better)
     assert fit_beside_other([pair]) == pytest.approx((count, 1.0), abs=0.25)
+
+
+@pytest.mark.parametrize(("missed_from_m", "margin"), [(99.0, 1.3), (10.05, 1.0), (0.0, 0.82)])
+def test_tracking_reaches_as_far_as_held_out_poses_keep_to_the_tolerance(missed_from_m, margin):
+    radii_m = np.linspace(5, 13, 401)  # of which four in ten are below 8.2 m
+    poses = (Pose(0, 0, 0, 0, "G", 0, radius_m**2 / 5.991, 0, radius_m**2 / 5.991) for radius_m in radii_m)
+    points = [(pose, 20.0 * (radius_m >= missed_from_m), 0.0) for pose, radius_m in zip(poses, radii_m, strict=True)]
+    assert fit_tracking_margin(points, CovarianceInflation(1.0, 0.0), 10.0) == pytest.approx(margin, abs=0.01)
